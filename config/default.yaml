@@ -1,0 +1,71 @@
+# The default work cell: two PSMs on either side of an FLS peg board.
+# Every other cell starts from these values. docs/cell.md explains each key.
+# Units are metres, radians and seconds. Seen from the camera, x points right, y away and z up.
+version: 1
+limits: fast
+
+arms:
+  PSM1:
+    base: {xyz: [0.1, 0.0, 0.135], rpy: [0.0, 0.0, 3.14159265]}
+  PSM2:
+    base: {xyz: [-0.1, 0.0, 0.135], rpy: [0.0, 0.0, 3.14159265]}
+
+# The layout is that of SurRoL's board; the pegs are those of Hwang et al.
+board:
+  pose: {xyz: [0.0, 0.0, 0.0], rpy: [0.0, 0.0, 0.0]}
+  size: [0.154, 0.103, 0.022]
+  peg_diameter: 0.00225
+  peg_height: 0.023
+  pegs:
+    - [-0.043, -0.02]
+    - [-0.043, 0.0]
+    - [-0.043, 0.02]
+    - [-0.013, -0.02]
+    - [-0.013, 0.0]
+    - [-0.013, 0.02]
+    - [0.007081, -0.0115]
+    - [0.007081, 0.0115]
+    - [0.027, 0.023]
+    - [0.027, -0.023]
+    - [0.046919, -0.0115]
+    - [0.046919, 0.0115]
+
+block:
+  side: 0.0056
+  corner: 0.009
+  height: 0.015
+  bore_diameter: 0.009
+  mass: 0.0015
+
+camera:
+  distance: 0.5
+  tilt: 0.87266463  # 50 degrees
+  azimuth: 0.0
+
+motion:
+  timing: spline
+  speed: 1.0
+  clearance: {scene: 0.0003, arms: 0.001}
+  tracking_error: 0.003
+  patience: 10.0
+
+jaws:
+  closed: -0.1745  # -10 degrees
+  empty_below: 0.05
+
+calibration:
+  model: none
+
+sim:
+  cable: none
+  lag: 0.02
+  board_shift: 0.005
+  board_turn: 0.08726646  # 5 degrees
+  block_offset: 0.003
+  camera:  # A Zivid One+ S. Its noise is this project's choice.
+    focal_length: 2765
+    resolution: [1920, 1200]
+    noise: 0.0001
+    dropout: 0.02
+  latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.05, admit: 0.01}
+  time_limit: 3600

@@ -1,0 +1,1 @@
+"""Behaviour-tree tasks for the da Vinci Research Kit."""

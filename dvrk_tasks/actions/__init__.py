@@ -1,0 +1,1 @@
+"""Goal and result types, and the code that serves them."""

@@ -1,0 +1,1 @@
+"""The leaves that trees are made of."""

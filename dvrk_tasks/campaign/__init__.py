@@ -1,0 +1,1 @@
+"""Seeded runs in the embedded simulator, one or many."""

@@ -1,0 +1,1 @@
+"""Paths, their timing, and the server that moves both arms."""

@@ -1,0 +1,1 @@
+"""What is specific to peg transfer: grasps, schedules and plans."""

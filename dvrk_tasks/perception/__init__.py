@@ -1,0 +1,1 @@
+"""From point clouds to the poses of the board and its blocks."""

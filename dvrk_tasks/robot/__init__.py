@@ -1,0 +1,1 @@
+"""The patient-side manipulator (PSM): model, kinematics, files and device protocols."""

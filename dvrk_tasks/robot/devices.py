@@ -1,0 +1,44 @@
+"""The devices that a simulator or a robot provides. Nothing above them knows which it is."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from dvrk_tasks.arrays import Array, Joints, Points
+
+
+@dataclass(frozen=True, eq=False)
+class ArmReading:
+    """What an arm's controller reports."""
+
+    measured: Joints
+    setpoint: Joints
+    problem: str = ""
+    """Why the arm cannot be commanded now. While it is not empty, the joints may be out of date."""
+
+
+class Arm(Protocol):
+    """Joint setpoints in, encoders and state out. Neither call blocks."""
+
+    def read(self) -> ArmReading: ...
+
+    def servo(self, setpoint: Joints, time: float) -> None:
+        """Follow a setpoint, which the sender computed for `time` on its own clock."""
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A ball in the camera's optical frame."""
+
+    centre: Array
+    radius: float
+
+
+class DepthCamera(Protocol):
+    """A source of point clouds in the optical frame: x right, y down, z forward."""
+
+    def capture(self, region: Region | None = None) -> Points:
+        """The finite points of an image taken after this call.
+
+        With a region, the camera may leave out the pixels whose rays miss it. What hides the region stays in.
+        Raises ActionError("no_image") if no image comes.
+        """

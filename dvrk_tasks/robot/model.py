@@ -1,0 +1,105 @@
+"""The numbers that describe a PSM with its tool."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Pose
+
+JOINT_NAMES = ("yaw", "pitch", "insertion", "roll", "wrist_pitch", "wrist_yaw", "jaw")
+INSERTION, ROLL, JAW = 2, 3, 6
+
+MIN_WRIST_DEPTH = 0.045
+"""The dVRK keeps the end of the shaft this far past the remote centre, so that the wrist is out of the cannula."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """One row of modified Denavit-Hartenberg parameters, Rx(alpha) Tx(a) Rz(theta) Tz(d), with its joint's range."""
+
+    alpha: float
+    a: float
+    theta: float
+    d: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class PsmModel:
+    """Six links from the remote centre to the tool frame, which lies on the wrist-yaw axis.
+
+    The insertion joint adds to its link's `d`; the others add to `theta`.
+    """
+
+    links: tuple[Link, ...]
+    tooltip_offset: tuple[tuple[float, ...], ...]
+    jaw_lower: float
+    jaw_upper: float
+
+    @cached_property
+    def table(self) -> Array:
+        """The links as 6 x (alpha, a, theta, d), for compiled code."""
+        return np.array([[link.alpha, link.a, link.theta, link.d] for link in self.links])
+
+    @cached_property
+    def wrist_from_tool(self) -> Pose:
+        return np.array(self.tooltip_offset, dtype=float)
+
+    @cached_property
+    def lower(self) -> Array:
+        """The lower limits of all seven joints."""
+        return np.array([*(link.lower for link in self.links), self.jaw_lower])
+
+    @cached_property
+    def upper(self) -> Array:
+        """The upper limits of all seven joints."""
+        return np.array([*(link.upper for link in self.links), self.jaw_upper])
+
+    @cached_property
+    def min_insertion(self) -> float:
+        """The least insertion at which the wrist may bend."""
+        return MIN_WRIST_DEPTH - self.links[INSERTION].d - self.links[ROLL].d
+
+
+_QUARTER = 1.5708  # The dVRK's files round pi/2 so, and its controller computes with that value.
+
+CLASSIC_NEEDLE_DRIVER = PsmModel(
+    links=(
+        Link(_QUARTER, 0.0, _QUARTER, 0.0, -1.588, 1.588),
+        Link(-_QUARTER, 0.0, -_QUARTER, 0.0, -0.925025, 0.925025),
+        Link(_QUARTER, 0.0, 0.0, -0.4318, 0.0, 0.24),
+        Link(0.0, 0.0, 0.0, 0.4162, -4.53786, 4.53786),
+        Link(-_QUARTER, 0.0, -_QUARTER, 0.0, -1.39626, 1.39626),
+        Link(-_QUARTER, 0.0091, -_QUARTER, 0.0, -1.39626, 1.39626),
+    ),
+    tooltip_offset=((0, -1, 0, 0), (0, 0, 1, 0), (-1, 0, 0, 0), (0, 0, 0, 1)),
+    jaw_lower=-0.698132,
+    jaw_upper=1.39626,
+)
+"""A Classic PSM with the Large Needle Driver 400006."""
+
+
+@dataclass(frozen=True, eq=False)
+class RateLimits:
+    """The greatest speed and acceleration of each of the seven joints."""
+
+    velocity: Array
+    acceleration: Array
+
+    def slowed(self, speed: float) -> "RateLimits":
+        """Limits under which every motion takes `1 / speed` times as long."""
+        return RateLimits(self.velocity * speed, self.acceleration * speed**2)
+
+
+def _per_joint(outer: float, insertion: float, wrist: float) -> Array:
+    return np.array([outer, outer, insertion, wrist, wrist, wrist, wrist])
+
+
+RATE_LIMITS = {
+    "stock": RateLimits(_per_joint(math.pi / 2, 0.2, 6 * math.pi), _per_joint(math.pi / 2, 0.2, 4 * math.pi)),
+    "fast": RateLimits(_per_joint(2 * math.pi, 0.4, 12 * math.pi), _per_joint(2 * math.pi, 0.4, 8 * math.pi)),
+}
+"""The dVRK's own limits, and those that Hwang et al. ran with."""

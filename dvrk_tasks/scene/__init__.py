@@ -1,0 +1,1 @@
+"""The work cell: its description, the shapes in it and collision checking."""

@@ -1,0 +1,54 @@
+"""The FLS block: a rounded triangular prism with a bore.
+
+Its frame is at the centre of its underside, with z up the bore and x towards a corner.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+
+SYMMETRY = 2 * math.pi / 3
+"""A block looks the same after this turn about its bore."""
+
+
+@dataclass(frozen=True)
+class BlockShape:
+    """`side` and `corner` are distances from the centre."""
+
+    side: float
+    corner: float
+    height: float
+    bore_radius: float
+
+    @property
+    def fillet(self) -> float:
+        """The radius of the corners' rounding."""
+        return 2 * self.side - self.corner
+
+    def fillet_centres(self) -> Array:
+        """3 x 2: the outline is everything within `fillet` of the triangle that these span."""
+        angles = np.arange(3) * SYMMETRY
+        return (self.corner - self.fillet) * np.column_stack([np.cos(angles), np.sin(angles)])
+
+    def outline(self, steps_per_corner: int) -> Array:
+        """N x 2 points of the outside wall, anticlockwise, with each corner's arc in so many steps."""
+        arc = np.linspace(-SYMMETRY / 2, SYMMETRY / 2, steps_per_corner + 1)
+        return np.vstack(
+            [
+                centre + self.fillet * np.column_stack([np.cos(arc + k * SYMMETRY), np.sin(arc + k * SYMMETRY)])
+                for k, centre in enumerate(self.fillet_centres())
+            ]
+        )
+
+    def rings(self, steps_per_corner: int, steps_per_side: int) -> tuple[Array, Array]:
+        """Matching N x 2 points on the outside wall and on the bore. Neighbouring pairs bound a convex wedge."""
+        corners = self.outline(steps_per_corner).reshape(3, -1, 2)
+        parts = []
+        for k in range(3):
+            side = np.linspace(corners[k, -1], corners[(k + 1) % 3, 0], steps_per_side + 1)
+            parts += [corners[k], side[1:-1]]
+        outer = np.vstack(parts)
+        return outer, self.bore_radius * outer / np.linalg.norm(outer, axis=1, keepdims=True)

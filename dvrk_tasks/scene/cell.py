@@ -1,0 +1,235 @@
+"""The work cell: the one description of arms, board, camera and settings that everything else reads."""
+
+import math
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from dvrk_tasks.arrays import Points, Pose
+from dvrk_tasks.robot.dvrk_files import load_model
+from dvrk_tasks.robot.model import RATE_LIMITS, PsmModel, RateLimits
+from dvrk_tasks.robot.transforms import from_xyz_rpy, rotation, translation
+from dvrk_tasks.scene.block import BlockShape
+
+ARM_NAMES = ("PSM1", "PSM2")
+
+
+def _within(limit: float, unit: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if abs(value) > limit:
+            raise ValueError(f"{value:g} is too large (at most {limit:g}). Give it in {unit}")
+        return value
+
+    return AfterValidator(check)
+
+
+Coordinate = Annotated[float, _within(3.0, "metres")]
+Size = Annotated[float, Field(gt=0), _within(0.5, "metres")]
+SmallSize = Annotated[float, Field(gt=0), _within(0.05, "metres")]
+SmallDistance = Annotated[float, Field(ge=0), _within(0.02, "metres")]
+Angle = Annotated[float, _within(6.3, "radians")]
+Seconds = Annotated[float, Field(gt=0), _within(600.0, "seconds")]
+
+
+class Section(BaseModel):
+    """A group of settings that refuses unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Placement(Section):
+    xyz: tuple[Coordinate, Coordinate, Coordinate] = (0.0, 0.0, 0.0)
+    """Position in the world frame."""
+    rpy: tuple[Angle, Angle, Angle] = (0.0, 0.0, 0.0)
+    """Roll, pitch and yaw about the world's axes."""
+
+    @cached_property
+    def matrix(self) -> Pose:
+        return from_xyz_rpy(self.xyz, self.rpy)
+
+
+class ArmSettings(Section):
+    base: Placement
+    """The remote centre of motion; the tool hangs along its -z axis."""
+    kinematic: Path | None = None
+    """The dVRK's kinematic JSON file; none means a Classic PSM."""
+    tool: Path | None = None
+    """The dVRK's tool JSON file; none means the Large Needle Driver 400006."""
+
+    @cached_property
+    def model(self) -> PsmModel:
+        return load_model(self.kinematic, self.tool)
+
+
+class Arms(Section):
+    PSM1: ArmSettings
+    PSM2: ArmSettings
+
+    def __getitem__(self, name: str) -> ArmSettings:
+        return {"PSM1": self.PSM1, "PSM2": self.PSM2}[name]
+
+
+class Board(Section):
+    pose: Placement
+    """The centre of the top face, with z along the pegs. It need only be right to 5 mm and 5 degrees."""
+    size: tuple[Size, Size, Size]
+    """Length, width and thickness."""
+    peg_diameter: SmallSize
+    peg_height: SmallSize
+    pegs: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=12, max_length=12)]
+    """Where the twelve pegs stand on the board. Blocks start on pegs 0 to 5 and go to pegs 6 to 11."""
+
+    @cached_property
+    def peg_feet(self) -> Points:
+        """In the board's frame."""
+        return np.column_stack([self.pegs, np.zeros(len(self.pegs))])
+
+
+class Block(Section):
+    side: SmallSize
+    """From the centre to a flat side."""
+    corner: SmallSize
+    """From the centre to a rounded corner."""
+    height: SmallSize
+    bore_diameter: SmallSize
+    mass: Annotated[float, Field(gt=0), _within(0.1, "kilograms")]
+
+    @cached_property
+    def shape(self) -> BlockShape:
+        return BlockShape(self.side, self.corner, self.height, self.bore_diameter / 2)
+
+    @model_validator(mode="after")
+    def _is_a_block(self) -> "Block":
+        if not self.side < self.corner < 2 * self.side:
+            raise ValueError("block.corner must lie between block.side and twice block.side")
+        if self.bore_diameter >= 2 * self.side:
+            raise ValueError(f"block.bore_diameter leaves no wall. Make it less than {2 * self.side:g}")
+        return self
+
+
+class Camera(Section):
+    distance: Annotated[Coordinate, Field(gt=0.1)]
+    """From the board's centre, at which the camera looks."""
+    tilt: Annotated[Angle, Field(ge=0, lt=1.4)]
+    """From the vertical."""
+    azimuth: Angle
+    """About the board's z axis; at 0 the camera stands on the board's -y side."""
+    pose: Placement | None = None
+    """The measured pose of the optical frame. It replaces distance, tilt and azimuth."""
+
+
+class Clearance(Section):
+    scene: SmallDistance
+    """The least gap between a tool or a held block and anything else."""
+    arms: SmallDistance
+    """The least gap between the two tools."""
+
+
+class Motion(Section):
+    timing: Literal["stop_and_go", "spline"]
+    speed: Annotated[float, Field(ge=0.05, le=1)]
+    """The share of full speed under `limits`."""
+    clearance: Clearance
+    tracking_error: SmallSize
+    """Both arms brake if the encoders put a tool tip this far from its recent setpoints."""
+    patience: Seconds
+    """How long a move waits for a resting arm to get out of its way."""
+
+
+class Jaws(Section):
+    closed: Annotated[Angle, Field(le=0)]
+    """The setpoint that grips; on a dVRK a negative angle makes the force."""
+    empty_below: Angle
+    """Closed jaws whose encoder reads less than this hold nothing."""
+
+
+class SimulatedCamera(Section):
+    focal_length: Annotated[float, Field(ge=100, le=10_000)]
+    """In pixels."""
+    resolution: tuple[Annotated[int, Field(gt=0, le=4096)], Annotated[int, Field(gt=0, le=4096)]]
+    """Width and height in pixels."""
+    noise: SmallDistance
+    """Standard deviation along each ray."""
+    dropout: Annotated[float, Field(ge=0, le=1)]
+    """The share of pixels lost at random; surfaces seen at a grazing angle lose more."""
+
+
+class Latency(Section):
+    survey: Seconds
+    """Imaging and fitting the whole board."""
+    look: Seconds
+    """Imaging and fitting one peg."""
+    schedule: Seconds
+    """Ordering the transfers."""
+    plan: Seconds
+    """Planning one move."""
+    admit: Seconds
+    """The motion server's checks of one goal."""
+
+
+class Simulation(Section):
+    cable: Literal["none"]
+    """Errors between the encoders and the true joints."""
+    lag: Annotated[float, Field(ge=0.008), _within(0.2, "seconds")]
+    """How far the joints trail a steadily moving setpoint."""
+    board_shift: SmallDistance
+    """The seed moves the board by up to this along each of its x and y axes."""
+    board_turn: Annotated[Angle, Field(ge=0)]
+    """The seed turns the board by up to this about its z axis."""
+    block_offset: SmallDistance
+    """The seed moves each block off its peg's axis by up to this, as far as the bore allows."""
+    camera: SimulatedCamera
+    latency: Latency
+    time_limit: Annotated[float, Field(gt=0)]
+    """Simulated seconds after which a run is halted as failed."""
+
+
+class Calibration(Section):
+    model: Literal["none"]
+    """The correction applied to setpoints."""
+
+
+class Cell(Section):
+    """A work cell. Units are metres, radians and seconds."""
+
+    version: Literal[1]
+    """Of this file format."""
+    limits: Literal["stock", "fast"]
+    """Joint speeds and accelerations: the dVRK's own, or those of Hwang et al."""
+    arms: Arms
+    board: Board
+    block: Block
+    camera: Camera
+    motion: Motion
+    jaws: Jaws
+    calibration: Calibration
+    sim: Simulation
+
+    @cached_property
+    def rate_limits(self) -> RateLimits:
+        """What motions are planned under."""
+        return RATE_LIMITS[self.limits].slowed(self.motion.speed)
+
+    @cached_property
+    def world_from_camera(self) -> Pose:
+        if self.camera.pose is not None:
+            return self.camera.pose.matrix
+        aim = rotation(2, self.camera.azimuth) @ rotation(0, math.pi + self.camera.tilt)
+        return self.board.pose.matrix @ aim @ translation((0, 0, -self.camera.distance))
+
+    @model_validator(mode="after")
+    def _blocks_fit_the_board(self) -> "Cell":
+        board, block = self.board, self.block
+        if block.bore_diameter <= board.peg_diameter:
+            raise ValueError("block.bore_diameter must be larger than board.peg_diameter")
+        for index, (x, y) in enumerate(board.pegs):
+            if abs(x) + block.corner > board.size[0] / 2 or abs(y) + block.corner > board.size[1] / 2:
+                raise ValueError(f"a block on peg {index} would overhang the board. Check board.pegs and board.size")
+        for (i, first), (j, second) in combinations(enumerate(board.pegs), 2):
+            if math.dist(first, second) <= 2 * block.corner:
+                raise ValueError(f"pegs {i} and {j} are too close for two blocks. Check board.pegs and block.corner")
+        return self
