@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.robot.transforms import inverse
 
 JOINT_NAMES = ("yaw", "pitch", "insertion", "roll", "wrist_pitch", "wrist_yaw", "jaw")
 INSERTION, ROLL, JAW = 2, 3, 6
@@ -49,6 +50,10 @@ class PsmModel:
         return np.array(self.tooltip_offset, dtype=float)
 
     @cached_property
+    def tool_from_wrist(self) -> Pose:
+        return inverse(self.wrist_from_tool)
+
+    @cached_property
     def lower(self) -> Array:
         """The lower limits of all seven joints."""
         return np.array([*(link.lower for link in self.links), self.jaw_lower])
@@ -59,9 +64,11 @@ class PsmModel:
         return np.array([*(link.upper for link in self.links), self.jaw_upper])
 
     @cached_property
-    def min_insertion(self) -> float:
-        """The least insertion at which the wrist may bend."""
-        return MIN_WRIST_DEPTH - self.links[INSERTION].d - self.links[ROLL].d
+    def working_lower(self) -> Array:
+        """`lower`, with the least insertion at which the wrist may bend."""
+        lower = self.lower.copy()
+        lower[INSERTION] = max(lower[INSERTION], MIN_WRIST_DEPTH - self.links[INSERTION].d - self.links[ROLL].d)
+        return lower
 
 
 _QUARTER = 1.5708  # The dVRK's files round pi/2 so, and its controller computes with that value.

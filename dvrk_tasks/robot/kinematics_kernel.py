@@ -1,0 +1,122 @@
+"""Compiled forward and inverse kinematics. `table` is `PsmModel.table`."""
+
+import math
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.compiled import kernel
+
+Vector = tuple[float, float, float]
+
+
+@kernel
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@kernel
+def along(start: Vector, scale: float, direction: Vector) -> Vector:
+    """start + scale * direction"""
+    return start[0] + scale * direction[0], start[1] + scale * direction[1], start[2] + scale * direction[2]
+
+
+@kernel
+def unit(a: Vector) -> Vector:
+    return along((0.0, 0.0, 0.0), 1.0 / max(math.sqrt(dot(a, a)), 1e-15), a)
+
+
+@kernel
+def column(pose: Array, index: int) -> Vector:
+    return pose[0, index], pose[1, index], pose[2, index]
+
+
+@kernel
+def compose(a: Array, b: Array, out: Array) -> None:
+    """out = a @ b, for rigid transforms."""
+    for i in range(3):
+        for j in range(4):
+            out[i, j] = a[i, 0] * b[0, j] + a[i, 1] * b[1, j] + a[i, 2] * b[2, j]
+        out[i, 3] += a[i, 3]
+        out[3, i] = 0.0
+    out[3, 3] = 1.0
+
+
+@kernel
+def link_frames(table: Array, base: Array, joints: Array, frames: Array) -> None:
+    """Fill `frames`, 6 x 4 x 4, with the pose of each link."""
+    for k in range(6):
+        alpha, a, theta, d = table[k, 0], table[k, 1], table[k, 2], table[k, 3]
+        if k == 2:
+            d += joints[k]
+        else:
+            theta += joints[k]
+        ca, sa, ct, st = math.cos(alpha), math.sin(alpha), math.cos(theta), math.sin(theta)
+        parent = base if k == 0 else frames[k - 1]
+        for i in range(3):
+            x = parent[i, 0]
+            y = ca * parent[i, 1] + sa * parent[i, 2]
+            z = ca * parent[i, 2] - sa * parent[i, 1]
+            frames[k, i, 0] = ct * x + st * y
+            frames[k, i, 1] = ct * y - st * x
+            frames[k, i, 2] = z
+            frames[k, i, 3] = parent[i, 3] + a * x + d * z
+            frames[k, 3, i] = 0.0
+        frames[k, 3, 3] = 1.0
+
+
+@kernel
+def tool_poses(table: Array, base: Array, wrist_from_tool: Array, joints: Array) -> Array:
+    poses = np.empty((len(joints), 4, 4))
+    frames = np.empty((6, 4, 4))
+    for n in range(len(joints)):
+        link_frames(table, base, joints[n], frames)
+        compose(frames[5], wrist_from_tool, poses[n])
+    return poses
+
+
+@kernel
+def solve(table: Array, wrist: Array, near_roll: float, lowest_roll: float, highest_roll: float, out: Array) -> None:
+    """The six joints that put the last link at `wrist`, in the base frame. Only roll is kept within limits.
+
+    The shaft, the wrist link and the wrist-yaw axis lie in one plane through the remote centre. That fixes the
+    link's direction, hence the end of the shaft, and every angle is then one arctangent.
+    """
+    position, yaw_axis = column(wrist, 3), column(wrist, 2)
+    link = unit(along(position, -dot(position, yaw_axis), yaw_axis))
+    shaft_end = along(position, -table[5, 1], link)
+    shaft = unit(shaft_end)
+    cos_pitch = max(math.sqrt(shaft[0] ** 2 + shaft[2] ** 2), 1e-15)
+    sin_yaw, cos_yaw, sin_pitch = shaft[0] / cos_pitch, -shaft[2] / cos_pitch, -shaft[1]
+    rolled_x = cross(cross(link, yaw_axis), shaft)
+    unrolled_x = (-sin_yaw * sin_pitch, -cos_pitch, cos_yaw * sin_pitch)
+    unrolled_y = (-cos_yaw, 0.0, -sin_yaw)
+    roll = math.atan2(dot(rolled_x, unrolled_y), dot(rolled_x, unrolled_x))
+    roll += 2 * math.pi * math.floor((near_roll - roll) / (2 * math.pi) + 0.5)
+    if roll > highest_roll:
+        roll -= 2 * math.pi
+    elif roll < lowest_roll:
+        roll += 2 * math.pi
+    out[0] = math.atan2(sin_yaw, cos_yaw)
+    out[1] = math.atan2(sin_pitch, cos_pitch)
+    out[2] = dot(shaft_end, shaft) - table[2, 3] - table[3, 3]
+    out[3] = roll
+    out[4] = math.atan2(dot(link, rolled_x), dot(link, shaft))
+    out[5] = math.atan2(dot(link, column(wrist, 0)), dot(link, column(wrist, 1)))
+
+
+@kernel
+def solve_many(
+    table: Array, tool_from_wrist: Array, poses: Array, near_roll: float, lowest_roll: float, highest_roll: float
+) -> Array:
+    joints = np.empty((len(poses), 6))
+    wrist = np.empty((4, 4))
+    for n in range(len(poses)):
+        compose(poses[n], tool_from_wrist, wrist)
+        solve(table, wrist, near_roll, lowest_roll, highest_roll, joints[n])
+    return joints

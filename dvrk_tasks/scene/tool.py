@@ -1,0 +1,41 @@
+"""An arm's tool in the world frame: where its jaws are, and the capsules that it fills."""
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Joints, Pose
+from dvrk_tasks.robot.kinematics import inverse_many
+from dvrk_tasks.robot.transforms import inverse
+from dvrk_tasks.scene.cell import ArmSettings
+from dvrk_tasks.scene.tool_kernel import place_tool
+from dvrk_tasks.scene.tool_shape import LINK_RADIUS, SHAFT_RADIUS, WRIST_FROM_JAWS, finger_capsules
+
+_RADII = np.array([SHAFT_RADIUS, LINK_RADIUS])
+_FINGER = finger_capsules()
+_JAWS_FROM_WRIST = inverse(WRIST_FROM_JAWS)
+
+
+def tool_sweep(arm: ArmSettings, joints: Array) -> tuple[Array, Array]:
+    """N x 8 x 8 capsules and N x 4 x 4 `world_from_jaws`, for N x 7 joints."""
+    rows = np.ascontiguousarray(joints, dtype=float)
+    if rows.ndim != 2 or rows.shape[1] != 7:
+        raise ValueError(f"expected rows of 7 joints, got an array of shape {rows.shape}")
+    return place_tool(arm.model.table, arm.base.matrix, WRIST_FROM_JAWS, _RADII, _FINGER, rows)
+
+
+def tool_capsules(arm: ArmSettings, joints: Joints) -> Array:
+    """8 x 8: the shaft from the remote centre, the wrist link, and three capsules for each finger."""
+    capsules: Array = tool_sweep(arm, joints[None])[0][0]
+    return capsules
+
+
+def world_from_jaws(arm: ArmSettings, joints: Joints) -> Pose:
+    pose: Pose = tool_sweep(arm, joints[None])[1][0]
+    return pose
+
+
+def joints_for_jaws(arm: ArmSettings, poses: Array, jaw: float, near_roll: float) -> Array:
+    """N x 7 joints for N x 4 x 4 `world_from_jaws`. Test them with `within_reach`."""
+    base_from_tools = inverse(arm.base.matrix) @ poses @ (_JAWS_FROM_WRIST @ arm.model.wrist_from_tool)
+    joints = np.full((len(poses), 7), jaw)
+    joints[:, :6] = inverse_many(arm.model, base_from_tools, near_roll)
+    return joints

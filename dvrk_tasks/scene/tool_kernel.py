@@ -1,0 +1,48 @@
+"""Compiled placement of a tool's capsules. A capsule is a row (ax, ay, az, bx, by, bz, radius_a, radius_b)."""
+
+import math
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.compiled import kernel
+from dvrk_tasks.robot.kinematics_kernel import compose, link_frames
+
+CAPSULES = 8
+"""The shaft, the wrist link, and three for each finger."""
+
+
+@kernel
+def place_fingers(finger: Array, jaws: Array, jaw: float, out: Array) -> None:
+    """Fill six rows with the fingers' capsules. Jaws that are told to close past zero stay at zero."""
+    c, s = math.cos(max(jaw, 0.0) / 2), math.sin(max(jaw, 0.0) / 2)
+    for row in range(6):
+        part, side = finger[row % 3], 1.0 if row < 3 else -1.0
+        for end in (0, 3):
+            x = part[end]
+            y = side * (c * part[end + 1] + s * part[end + 2])
+            z = c * part[end + 2] - s * part[end + 1]
+            for i in range(3):
+                out[row, end + i] = jaws[i, 0] * x + jaws[i, 1] * y + jaws[i, 2] * z + jaws[i, 3]
+        out[row, 6], out[row, 7] = part[6], part[7]
+
+
+@kernel
+def place_tool(
+    table: Array, base: Array, wrist_from_jaws: Array, radii: Array, finger: Array, joints: Array
+) -> tuple[Array, Array]:
+    """N x 8 x 8 capsules and N x 4 x 4 jaw frames, for N x 7 joints."""
+    capsules = np.empty((len(joints), CAPSULES, 8))
+    jaws = np.empty((len(joints), 4, 4))
+    frames = np.empty((6, 4, 4))
+    for n in range(len(joints)):
+        link_frames(table, base, joints[n], frames)
+        compose(frames[5], wrist_from_jaws, jaws[n])
+        for i in range(3):
+            capsules[n, 0, i] = base[i, 3]
+            capsules[n, 0, 3 + i] = capsules[n, 1, i] = frames[4, i, 3]
+            capsules[n, 1, 3 + i] = frames[5, i, 3]
+        for part in range(2):
+            capsules[n, part, 6] = capsules[n, part, 7] = radii[part]
+        place_fingers(finger, jaws[n], joints[n, 6], capsules[n, 2:])
+    return capsules, jaws
