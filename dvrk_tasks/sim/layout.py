@@ -1,0 +1,72 @@
+"""Where a seed puts the board and its blocks. The robot is told neither."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.robot.transforms import apply, rotation, translation
+from dvrk_tasks.scene.cell import Cell
+
+BLOCKS = 6
+BLOCK_GAP = 0.0005
+"""The least gap between two blocks, so that none starts in contact."""
+PEG_GAP = 0.0002
+"""The least gap between a bore and its peg."""
+MOST_DRAWS = 1000
+"""The default board needs one or two; a board that needs this many has no room for its blocks."""
+
+# A tenth of a degree apart, which understates a gap by at most 0.01 mm.
+_ANGLES = np.linspace(0, 2 * math.pi, 3600, endpoint=False)
+_DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The true poses at the start of a run. Block i rests on the board around peg i."""
+
+    world_from_board: Pose
+    world_from_blocks: tuple[Pose, ...]
+
+
+def draw_layout(cell: Cell, rng: np.random.Generator) -> Layout:
+    """Shift and turn the board, and give each block a turn and an offset from its peg."""
+    shift = rng.uniform(-1, 1, 2) * cell.sim.board_shift
+    turn = rng.uniform(-1, 1) * cell.sim.board_turn
+    world_from_board = cell.board.pose.matrix @ translation((*shift, 0.0)) @ rotation(2, turn)
+    for _ in range(MOST_DRAWS):
+        board_from_blocks = [draw_block(cell, peg, rng) for peg in range(BLOCKS)]
+        if _have_room(cell, board_from_blocks):
+            return Layout(world_from_board, tuple(world_from_board @ block for block in board_from_blocks))
+    raise InputError(f"the blocks cannot be laid {BLOCK_GAP * 1000:g} mm apart. Spread board.pegs out.")
+
+
+def draw_block(cell: Cell, peg: int, rng: np.random.Generator) -> Pose:
+    """`board_from_block` for one block resting around a peg, whatever its neighbours."""
+    play = (cell.block.bore_diameter - cell.board.peg_diameter) / 2
+    offset = max(0.0, min(cell.sim.block_offset, play - PEG_GAP)) * math.sqrt(rng.uniform())
+    bearing, turn = rng.uniform(-math.pi, math.pi, 2)
+    centre = cell.board.peg_feet[peg] + offset * np.array([math.cos(bearing), math.sin(bearing), 0.0])
+    return translation(centre) @ rotation(2, turn)
+
+
+def _have_room(cell: Cell, board_from_blocks: list[Pose]) -> bool:
+    shape = cell.block.shape
+    core = np.column_stack([shape.fillet_centres(), np.zeros(3)])
+    cores = [apply(block, core) for block in board_from_blocks]
+    if any(_gap(first, second) < 2 * shape.fillet + BLOCK_GAP for first, second in combinations(cores, 2)):
+        return False
+    return all(
+        _gap(corners, foot[None]) > shape.fillet + cell.board.peg_diameter / 2
+        for own, corners in enumerate(cores)
+        for peg, foot in enumerate(cell.board.peg_feet)
+        if peg != own
+    )
+
+
+def _gap(first: Array, second: Array) -> float:
+    """The width of the widest strip between two sets of points seen from above; negative if there is none."""
+    return float(np.max((second[:, :2] @ _DIRECTIONS).min(axis=0) - (first[:, :2] @ _DIRECTIONS).max(axis=0)))
