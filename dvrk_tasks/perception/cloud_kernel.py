@@ -1,0 +1,67 @@
+"""Compiled passes over whole clouds, which may hold millions of points."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dvrk_tasks.arrays import Array, Points, Pose
+from dvrk_tasks.compiled import kernel
+from dvrk_tasks.scene.distance_kernel import block_distance
+
+
+@kernel
+def sort_rays(
+    points: Points, peg_from_world: Pose, eye: Array, level: float, below: float, reach: float
+) -> tuple[Points, Array]:
+    """Split out what bears on one peg, in its frame, in which the camera is at `eye`.
+
+    Returns the points within `reach` of the z axis, and the x and y at which each ray that ends below `below`
+    crosses the plane z = `level`, if that too is within `reach`.
+    """
+    column, crossings = np.empty((len(points), 3)), np.empty((len(points), 2))
+    in_column = crossed = 0
+    m = peg_from_world
+    for i in range(len(points)):
+        a, b, c = points[i, 0], points[i, 1], points[i, 2]
+        x = m[0, 0] * a + m[0, 1] * b + m[0, 2] * c + m[0, 3]
+        y = m[1, 0] * a + m[1, 1] * b + m[1, 2] * c + m[1, 3]
+        z = m[2, 0] * a + m[2, 1] * b + m[2, 2] * c + m[2, 3]
+        if x * x + y * y < reach * reach:
+            column[in_column, 0], column[in_column, 1], column[in_column, 2] = x, y, z
+            in_column += 1
+        if z < below:
+            back = (level - z) / (eye[2] - z)
+            x, y = x + back * (eye[0] - x), y + back * (eye[1] - y)
+            if x * x + y * y < reach * reach:
+                crossings[crossed, 0], crossings[crossed, 1] = x, y
+                crossed += 1
+    return column[:in_column], crossings[:crossed]
+
+
+@kernel
+def clear_of_capsules(points: Points, capsules: Array, margin: float) -> NDArray[np.bool_]:
+    """For each point, whether it is farther than `margin` from every tapered capsule."""
+    clear = np.ones(len(points), dtype=np.bool_)
+    for k in range(len(capsules)):
+        c = capsules[k]
+        ux, uy, uz = c[3] - c[0], c[4] - c[1], c[5] - c[2]
+        scale = 1 / max(ux * ux + uy * uy + uz * uz, 1e-18)
+        for i in range(len(points)):
+            x, y, z = points[i, 0] - c[0], points[i, 1] - c[1], points[i, 2] - c[2]
+            t = min(1.0, max(0.0, (x * ux + y * uy + z * uz) * scale))
+            x, y, z = x - t * ux, y - t * uy, z - t * uz
+            radius = c[6] + t * (c[7] - c[6]) + margin
+            clear[i] &= x * x + y * y + z * z > radius * radius
+    return clear
+
+
+@kernel
+def outline_distances(shape: Array, points: Array, x: float, y: float, turn: float) -> Array:
+    """Seen from above, the signed distance of each point from the walls of a block at this place and turn."""
+    cos, sin = math.cos(turn), math.sin(turn)
+    distances = np.empty(len(points))
+    for i in range(len(points)):
+        dx, dy = points[i, 0] - x, points[i, 1] - y
+        distances[i] = block_distance(shape, (cos * dx + sin * dy, cos * dy - sin * dx, shape[2] / 2))
+    return distances

@@ -1,0 +1,49 @@
+"""What is on a peg. Every answer but HIDDEN rests on something that was seen."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dvrk_tasks.arrays import Array, Points
+from dvrk_tasks.perception.peg_view import SURFACE_BAND, PegView, view_peg
+from dvrk_tasks.perception.top_face import SQUARE, FaceSearch, search_face
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.estimates import BLOCK, EMPTY, HIDDEN, PERCHED, BoardEstimate
+
+LEAST_SEEN = 0.25
+"""Of a block's top face. The corner of a neighbour can supply about a sixth."""
+MOST_CONFLICT = 0.06
+"""Of the top face, that rays may go through. The search's steps alone cause up to half of this."""
+REFUTED = 0.15
+"""A peg is empty when rays went through this share of the top face of every block that could rest there."""
+PERCHED_CUBES = 40
+"""Cubes, a square wide, that a raised surface must fill: about 10 square millimetres, more than stray points do."""
+TOUCHING_POINTS = 5
+"""Of a raised surface, at or below the peg's tip. With fewer, it is a block being carried overhead."""
+
+
+def peg_state(cell: Cell, board: BoardEstimate, peg: int, points: Points, capsules: Array) -> str:
+    """EMPTY, BLOCK, PERCHED or HIDDEN. The points and the tools' capsules are in the world frame."""
+    view = view_peg(cell, board, peg, points, capsules)
+    return judge(cell, view, search_face(cell, view))
+
+
+def judge(cell: Cell, view: PegView, face: FaceSearch) -> str:
+    """The state of a peg, from the evidence around it."""
+    if _is_perched(cell, view.raised):
+        return PERCHED
+    if face.seen >= LEAST_SEEN and face.conflict <= MOST_CONFLICT:
+        return BLOCK
+    return EMPTY if face.least_conflict >= REFUTED else HIDDEN
+
+
+def _is_perched(cell: Cell, raised: Points) -> bool:
+    if np.count_nonzero(raised[:, 2] < cell.board.peg_height + SURFACE_BAND) < TOUCHING_POINTS:
+        return False
+    # Farther out, a surface may belong to a block that is perched on the next peg.
+    near = raised[np.hypot(raised[:, 0], raised[:, 1]) < (cell.block.side + cell.block.corner) / 2]
+    cubes = np.floor(near / SQUARE).astype(int)
+    return len(cubes) > 0 and _distinct(cubes - cubes.min(axis=0)) >= PERCHED_CUBES
+
+
+def _distinct(cubes: NDArray[np.int_]) -> int:
+    return len(np.unique(np.ravel_multi_index(tuple(cubes.T), cubes.max(axis=0) + 1)))

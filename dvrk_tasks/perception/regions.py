@@ -1,0 +1,44 @@
+"""The parts of the scene that perception needs, as regions to ask a camera for."""
+
+import math
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.robot.devices import Region
+from dvrk_tasks.robot.transforms import apply, inverse
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.estimates import BoardEstimate
+
+BOARD_SHIFT, BOARD_TURN = 0.012, math.radians(12)
+"""How far from its nominal pose the board is sought: over twice the error that a cell file may have."""
+
+
+def bore_play(cell: Cell) -> float:
+    """How far a block's centre can be from its peg's axis."""
+    return (cell.block.bore_diameter - cell.board.peg_diameter) / 2
+
+
+def block_reach(cell: Cell) -> float:
+    """How far any part of a block can be from its peg's axis."""
+    return cell.block.corner + bore_play(cell)
+
+
+def board_region(cell: Cell) -> Region:
+    """Holds every peg and the top of every block, wherever the board is within the range of the search."""
+    feet = cell.board.peg_feet
+    middle = (feet.min(axis=0) + feet.max(axis=0)) / 2
+    spread = float(np.linalg.norm(feet - middle, axis=1).max())
+    stray = math.hypot(BOARD_SHIFT, BOARD_SHIFT) + BOARD_TURN * math.hypot(*middle)
+    centre = apply(cell.board.pose.matrix, middle + np.array([0.0, 0.0, cell.block.height]))
+    return _region(cell, centre, spread + stray + block_reach(cell))
+
+
+def peg_region(cell: Cell, board: BoardEstimate, peg: int) -> Region:
+    """Holds a block that rests around the peg, and the lower part of one that is perched on it."""
+    centre = board.pegs[peg] + cell.block.height * board.world_from_board[:3, 2]
+    return _region(cell, centre, math.hypot(block_reach(cell), cell.block.height))
+
+
+def _region(cell: Cell, centre_in_world: Array, radius: float) -> Region:
+    return Region(apply(inverse(cell.world_from_camera), centre_in_world), radius)

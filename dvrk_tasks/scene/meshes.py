@@ -1,0 +1,106 @@
+"""Triangle meshes of the cell's shapes. Each is closed, and its triangles face outwards."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dvrk_tasks.arrays import Array, Points, Pose
+from dvrk_tasks.robot.transforms import apply, translation
+from dvrk_tasks.scene.block import BlockShape
+from dvrk_tasks.scene.cell import Board
+
+# These keep a peg's or a block's facets within 0.01 mm of its true surface, and a tool's within 0.1 mm.
+PEG_SIDES = 24
+STEPS_PER_CORNER, STEPS_PER_SIDE = 12, 14
+CAPSULE_SIDES, CAP_STEPS = 16, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Vertices, and M x 3 indices into them."""
+
+    vertices: Points
+    triangles: NDArray[np.uint32]
+
+    def moved(self, pose: Pose) -> "Mesh":
+        return Mesh(apply(pose, self.vertices), self.triangles)
+
+
+def merge(meshes: Sequence[Mesh]) -> Mesh:
+    """One mesh that holds the triangles of one or more."""
+    starts = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes[:-1]], dtype=np.uint32)
+    return Mesh(
+        np.vstack([mesh.vertices for mesh in meshes]),
+        np.vstack([mesh.triangles + start for mesh, start in zip(meshes, starts, strict=True)]),
+    )
+
+
+def slab_mesh(size: ArrayLike) -> Mesh:
+    """A box of this length, width and thickness, with the centre of its top face at the origin."""
+    length, width, thickness = np.asarray(size)
+    corners = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]]) * [length / 2, width / 2]
+    return _prism(corners, -thickness, 0.0)
+
+
+def board_mesh(board: Board) -> Mesh:
+    """The board with its pegs, in its own frame."""
+    peg = _prism(_circle(PEG_SIDES) * board.peg_diameter / 2, 0.0, board.peg_height)
+    return merge([slab_mesh(board.size), *(peg.moved(translation(foot)) for foot in board.peg_feet)])
+
+
+def block_mesh(shape: BlockShape) -> Mesh:
+    """A block in its own frame."""
+    outer, bore = shape.rings(STEPS_PER_CORNER, STEPS_PER_SIDE)
+    rings = [_at(outer, 0.0), _at(outer, shape.height), _at(bore, shape.height), _at(bore, 0.0)]
+    return Mesh(np.vstack(rings), _bands(len(rings) + 1, len(outer)) % np.uint32(len(rings) * len(outer)))
+
+
+def capsule_mesh(capsule: Array) -> Mesh:
+    """A tapered capsule, from a row (ax, ay, az, bx, by, bz, radius_a, radius_b)."""
+    start, end = capsule[:3], capsule[3:6]
+    length = math.dist(start, end)
+    x, y, z = (end - start) / length if length > 0 else (0.0, 0.0, 1.0)
+    bearing, level = math.atan2(y, x), math.hypot(x, y)
+    cos, sin = math.cos(bearing), math.sin(bearing)
+    lower, upper = _hemispheres() @ np.array([[z * cos, z * sin, -level], [-sin, cos, 0.0], [x, y, z]])
+    vertices = np.vstack([start + capsule[6] * lower, end + capsule[7] * upper])
+    return Mesh(vertices, _bands(len(vertices) // CAPSULE_SIDES, CAPSULE_SIDES))
+
+
+def _circle(sides: int) -> Array:
+    angles = np.linspace(0, 2 * math.pi, sides, endpoint=False)
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _at(ring: Array, height: float) -> Points:
+    return np.column_stack([ring, np.full(len(ring), height)])
+
+
+def _prism(ring: Array, bottom: float, top: float) -> Mesh:
+    """From an anticlockwise, convex ring."""
+    count = len(ring)
+    fan = np.array([(0, k, k + 1) for k in range(1, count - 1)], dtype=np.uint32)
+    triangles = np.vstack([fan[:, ::-1], _bands(2, count), fan + np.uint32(count)])
+    return Mesh(np.vstack([_at(ring, bottom), _at(ring, top)]), triangles)
+
+
+@cache
+def _hemispheres() -> Array:
+    """The lower and upper halves of the unit sphere, each as rings from bottom to top."""
+    latitudes = np.linspace(0, math.pi / 2, CAP_STEPS + 1)
+    circle = _circle(CAPSULE_SIDES)
+    halves = (-latitudes[::-1], latitudes)
+    return np.array([np.vstack([_at(circle * math.cos(angle), math.sin(angle)) for angle in half]) for half in halves])
+
+
+@cache
+def _bands(rings: int, count: int) -> NDArray[np.uint32]:
+    """The triangles that join each ring of `count` vertices to the next."""
+    here = np.arange((rings - 1) * count)
+    beside = here - here % count + (here + 1) % count
+    halves = [np.column_stack([here, beside, beside + count]), np.column_stack([here, beside + count, here + count])]
+    return np.vstack(halves).astype(np.uint32)

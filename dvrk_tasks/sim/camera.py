@@ -1,0 +1,113 @@
+"""A depth camera that casts a ray through each pixel, with noise, drop-outs and occlusion."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import open3d as o3d
+from numpy.typing import NDArray
+
+from dvrk_tasks.arrays import Array, Points, Pose
+from dvrk_tasks.robot.devices import Region
+from dvrk_tasks.robot.transforms import apply, inverse, translation
+from dvrk_tasks.scene.cell import Cell, SimulatedCamera
+from dvrk_tasks.scene.meshes import Mesh, block_mesh, board_mesh, capsule_mesh, merge, slab_mesh
+
+TABLE_SIZE = (2.0, 2.0, 0.02)
+"""Wide enough to fill the image."""
+GRAZING_STARTS, GRAZING_ENDS = math.cos(math.radians(70)), math.cos(math.radians(88))
+"""Between these angles of incidence the loss of pixels rises to all of them, as too little light returns."""
+RAYS_AT_ONCE = 16_384
+"""Few enough that the working arrays stay in the processor's cache."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sight:
+    """The true state of everything that the camera can see. `capsules` is K x 8, in the world frame."""
+
+    world_from_board: Pose
+    world_from_blocks: tuple[Pose, ...]
+    capsules: Array
+
+
+class RayCamera:
+    """A `DepthCamera` at the cell's camera pose. The same generator state and sight give the same points."""
+
+    def __init__(self, cell: Cell, sight: Callable[[], Sight], rng: np.random.Generator) -> None:
+        self._settings = cell.sim.camera
+        self._sight = sight
+        self._rng = rng
+        self._camera_from_world = inverse(cell.world_from_camera)
+        table = slab_mesh(TABLE_SIZE).moved(translation((0.0, 0.0, -cell.board.size[2])))
+        self._board = merge([board_mesh(cell.board), table])
+        self._block = block_mesh(cell.block.shape)
+        self._block_reach = math.hypot(cell.block.corner, cell.block.height)
+
+    def capture(self, region: Region | None = None) -> Points:
+        """The points of one image in the optical frame; with a region, only those whose rays pass through it."""
+        mesh = self._in_view(region)
+        scene = o3d.t.geometry.RaycastingScene(nthreads=1)
+        scene.add_triangles(o3d.core.Tensor(mesh.vertices.astype(np.float32)), o3d.core.Tensor(mesh.triangles))
+        x, y = _pixels(self._settings, region)
+        batches = [slice(start, start + RAYS_AT_ONCE) for start in range(0, len(x), RAYS_AT_ONCE)]
+        return np.concatenate([np.empty((0, 3)), *(self._measure(scene, x[batch], y[batch]) for batch in batches)])
+
+    def _in_view(self, region: Region | None) -> Mesh:
+        """In the optical frame. Leaving out what no ray can hit saves most of the time to build the scene."""
+        sight = self._sight()
+        meshes = [self._board.moved(self._camera_from_world @ sight.world_from_board)]
+        for world_from_block in sight.world_from_blocks:
+            pose = self._camera_from_world @ world_from_block
+            if _may_show(region, pose[:3, 3], self._block_reach):
+                meshes.append(self._block.moved(pose))
+        for capsule in sight.capsules:
+            start, end = apply(self._camera_from_world, capsule[:6].reshape(2, 3))
+            if _may_show(region, (start + end) / 2, math.dist(start, end) / 2 + max(capsule[6:])):
+                meshes.append(capsule_mesh(np.concatenate([start, end, capsule[6:]])))
+        return merge(meshes)
+
+    def _measure(self, scene: o3d.t.geometry.RaycastingScene, x: NDArray[np.float32], y: NDArray[np.float32]) -> Points:
+        rays = np.zeros((len(x), 6), dtype=np.float32)
+        rays[:, 3], rays[:, 4], rays[:, 5] = x, y, 1.0
+        hits = scene.cast_rays(o3d.core.Tensor.from_numpy(rays), nthreads=1)
+        depth, normals = hits["t_hit"].numpy(), hits["primitive_normals"].numpy()
+        length = np.sqrt(x * x + y * y + 1)
+        facing = np.abs(normals[:, 0] * x + normals[:, 1] * y + normals[:, 2]) / length
+        returned = np.minimum((facing - GRAZING_ENDS) / (GRAZING_STARTS - GRAZING_ENDS), 1.0)
+        lucky = self._rng.random(len(x), dtype=np.float32) < returned * (1 - self._settings.dropout)
+        kept = np.flatnonzero(lucky & np.isfinite(depth))
+        z = depth[kept] + self._settings.noise * self._rng.standard_normal(len(kept)) / length[kept]
+        return np.column_stack([x[kept] * z, y[kept] * z, z])
+
+
+def _half_angle(distance: float, radius: float) -> float:
+    """Of the cone of rays that meet a ball."""
+    return math.asin(radius / distance) if radius < distance else math.pi
+
+
+def _may_show(region: Region | None, centre: Array, radius: float) -> bool:
+    """Whether a ray through the region can meet a ball."""
+    if region is None:
+        return True
+    to_region, to_ball = math.hypot(*region.centre), math.hypot(*centre)
+    apart = _half_angle(to_region, region.radius) + _half_angle(to_ball, radius)
+    return apart >= math.pi or float(region.centre @ centre) >= to_region * to_ball * math.cos(apart)
+
+
+def _pixels(camera: SimulatedCamera, region: Region | None) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The x and y at unit depth of each pixel whose ray passes through the region, row by row."""
+    x, y = ((np.arange(count) - (count - 1) / 2) / camera.focal_length for count in camera.resolution)
+    if region is None or math.hypot(*region.centre) <= region.radius:
+        wanted = np.ones((len(y), len(x)), dtype=bool)
+    else:
+        cx, cy, cz = region.centre
+        x = x[np.abs(cx - cz * x) <= region.radius * np.hypot(x, 1)]
+        y = y[np.abs(cy - cz * y) <= region.radius * np.hypot(y, 1)]
+        along = cx * x + (cy * y + cz)[:, None]
+        tangent_squared = region.centre @ region.centre - region.radius**2
+        wanted = along * np.abs(along) >= tangent_squared * (x * x + (y * y + 1)[:, None])
+    return (
+        np.broadcast_to(x.astype(np.float32), wanted.shape)[wanted],
+        np.repeat(y.astype(np.float32), np.count_nonzero(wanted, axis=1)),
+    )
