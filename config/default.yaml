@@ -16,6 +16,7 @@ board:
   size: [0.154, 0.103, 0.022]
   peg_diameter: 0.00225
   peg_height: 0.023
+  blocks: 6
   pegs:
     - [-0.043, -0.02]
     - [-0.043, 0.0]

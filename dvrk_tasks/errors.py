@@ -40,3 +40,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), by_lower_case, n=1):
         return f"Did you mean '{by_lower_case[close[0]]}'?"
     return f"Choose from: {', '.join(known)}." if known else "Remove it."
+
+
+def sentence(text: str) -> str:
+    """The text with a full stop, unless it already ends a sentence."""
+    return text if text.endswith((".", "?")) else f"{text}."

@@ -35,9 +35,9 @@ def board_region(cell: Cell) -> Region:
 
 
 def peg_region(cell: Cell, board: BoardEstimate, peg: int) -> Region:
-    """Holds a block that rests around the peg, and the lower part of one that is perched on it."""
+    """Holds the top of a block that rests around the peg. Its rays also meet the walls, and a block that is perched."""
     centre = board.pegs[peg] + cell.block.height * board.world_from_board[:3, 2]
-    return _region(cell, centre, math.hypot(block_reach(cell), cell.block.height))
+    return _region(cell, centre, block_reach(cell))
 
 
 def _region(cell: Cell, centre_in_world: Array, radius: float) -> Region:

@@ -9,6 +9,7 @@ import numpy as np
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.robot.transforms import inverse
 
+ARM_NAMES = ("PSM1", "PSM2")
 JOINT_NAMES = ("yaw", "pitch", "insertion", "roll", "wrist_pitch", "wrist_yaw", "jaw")
 INSERTION, ROLL, JAW = 2, 3, 6
 

@@ -15,8 +15,6 @@ from dvrk_tasks.robot.model import RATE_LIMITS, PsmModel, RateLimits
 from dvrk_tasks.robot.transforms import from_xyz_rpy, rotation, translation
 from dvrk_tasks.scene.block import BlockShape
 
-ARM_NAMES = ("PSM1", "PSM2")
-
 
 def _within(limit: float, unit: str) -> AfterValidator:
     def check(value: float) -> float:
@@ -82,6 +80,8 @@ class Board(Section):
     peg_height: SmallSize
     pegs: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=12, max_length=12)]
     """Where the twelve pegs stand on the board. Blocks start on pegs 0 to 5 and go to pegs 6 to 11."""
+    blocks: Annotated[int, Field(ge=1, le=6)]
+    """How many blocks are on the board. Fewer than six make a short task."""
 
     @cached_property
     def peg_feet(self) -> Points:

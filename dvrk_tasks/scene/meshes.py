@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dvrk_tasks.arrays import Array, Points, Pose
-from dvrk_tasks.robot.transforms import apply, translation
+from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.block import BlockShape
 from dvrk_tasks.scene.cell import Board
 
-# These keep a peg's or a block's facets within 0.01 mm of its true surface, and a tool's within 0.1 mm.
+# These keep a peg's or a block's facets within 0.02 mm of its true surface, and a tool's within 0.3 mm.
 PEG_SIDES = 24
-STEPS_PER_CORNER, STEPS_PER_SIDE = 12, 14
-CAPSULE_SIDES, CAP_STEPS = 16, 4
+STEPS_PER_CORNER, STEPS_PER_SIDE = 8, 12
+CAPSULE_SIDES, CAP_STEPS = 12, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +46,9 @@ def slab_mesh(size: ArrayLike) -> Mesh:
     return _prism(corners, -thickness, 0.0)
 
 
-def board_mesh(board: Board) -> Mesh:
-    """The board with its pegs, in its own frame."""
-    peg = _prism(_circle(PEG_SIDES) * board.peg_diameter / 2, 0.0, board.peg_height)
-    return merge([slab_mesh(board.size), *(peg.moved(translation(foot)) for foot in board.peg_feet)])
+def peg_mesh(board: Board) -> Mesh:
+    """One peg, with its foot at the origin."""
+    return _prism(_circle(PEG_SIDES) * board.peg_diameter / 2, 0.0, board.peg_height)
 
 
 def block_mesh(shape: BlockShape) -> Mesh:

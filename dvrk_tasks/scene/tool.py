@@ -23,7 +23,7 @@ def tool_sweep(arm: ArmSettings, joints: Array) -> tuple[Array, Array]:
 
 
 def tool_capsules(arm: ArmSettings, joints: Joints) -> Array:
-    """8 x 8: the shaft from the remote centre, the wrist link, and three capsules for each finger."""
+    """8 x 8: the whole shaft, the wrist link, and three capsules for each finger."""
     capsules: Array = tool_sweep(arm, joints[None])[0][0]
     return capsules
 

@@ -39,7 +39,7 @@ def place_tool(
         link_frames(table, base, joints[n], frames)
         compose(frames[5], wrist_from_jaws, jaws[n])
         for i in range(3):
-            capsules[n, 0, i] = base[i, 3]
+            capsules[n, 0, i] = frames[2, i, 3]
             capsules[n, 0, 3 + i] = capsules[n, 1, i] = frames[4, i, 3]
             capsules[n, 1, 3 + i] = frames[5, i, 3]
         for part in range(2):

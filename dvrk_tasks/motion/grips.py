@@ -1,0 +1,73 @@
+"""How the belief changes when jaws close on a block or let go of it."""
+
+from dataclasses import astuple
+
+import numpy as np
+
+from dvrk_tasks.arrays import Pose
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.robot.transforms import apply, inverse, translation
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.distance_kernel import block_distance
+from dvrk_tasks.scene.estimates import BlockEstimate
+from dvrk_tasks.scene.tool import world_from_jaws
+from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
+from dvrk_tasks.scene.world import Grip, Sighting, World
+
+_PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.001])
+"""A point between the finger tips."""
+
+_PINCH_REACH = 0.001
+
+
+def _jaws(cell: Cell, world: World, arm: str) -> Pose:
+    return world_from_jaws(cell.arms[arm], world.arm(arm).resting)
+
+
+def held_pose(cell: Cell, world: World, grip: Grip) -> Pose:
+    """`world_from_block` once the arm is at rest."""
+    return _jaws(cell, world, grip.arm) @ grip.jaws_from_block
+
+
+def block_between_jaws(cell: Cell, world: World, arm: str) -> tuple[Pose, int | None]:
+    """The block whose wall the jaws are around, and its peg unless the other arm holds it."""
+    pinch, shape = apply(_jaws(cell, world, arm), _PINCH), np.array(astuple(cell.block.shape))
+    places: list[tuple[Pose, int | None]] = [(block.world_from_block, block.peg) for block in world.blocks]
+    places += [(held_pose(cell, world, grip), None) for grip in world.grips if grip.arm != arm]
+    for pose, peg in places:
+        x, y, z = apply(inverse(pose), pinch)
+        if block_distance(shape, (x, y, z)) < _PINCH_REACH:
+            return pose, peg
+    raise ActionError("nothing_to_grasp", f"No known block is between {arm}'s jaws. Move there first.")
+
+
+def is_shared(cell: Cell, world: World) -> bool:
+    """Whether both arms hold the same block."""
+    if len(world.grips) < 2:
+        return False
+    first, second = (held_pose(cell, world, grip)[:3, 3] for grip in world.grips)
+    return bool(np.linalg.norm(first - second) < cell.block.side)
+
+
+def after_grasp(cell: Cell, world: World, arm: str, jaw: float, opening: float) -> World:
+    pose, peg = block_between_jaws(cell, world, arm)
+    world = world.with_grip(arm, Grip(arm, inverse(_jaws(cell, world, arm)) @ pose, jaw, opening))
+    return world if peg is None else world.without_block(peg)
+
+
+def landing(cell: Cell, world: World, grip: Grip) -> BlockEstimate | None:
+    """Where a held block would come to rest if let go; None if no free peg is inside its bore."""
+    pose, board = held_pose(cell, world, grip), world.board
+    up = board.world_from_board[:3, 2]
+    heights = (pose[:3, 3] - board.pegs) @ up
+    aside = np.linalg.norm(pose[:3, 3] - board.pegs - heights[:, None] * up, axis=1)
+    peg = int(aside.argmin())
+    if aside[peg] > cell.block.shape.bore_radius or heights[peg] > cell.board.peg_height or world.block(peg):
+        return None
+    return BlockEstimate(peg, translation(-heights[peg] * up) @ pose, rmse=0.0, coverage=0.0)
+
+
+def after_release(cell: Cell, world: World, grip: Grip) -> World:
+    block = None if is_shared(cell, world) else landing(cell, world, grip)
+    world = world.with_grip(grip.arm, None)
+    return world.after(Sighting((block.peg,), (block,))) if block else world

@@ -1,0 +1,29 @@
+"""One goal of the motion server, as its sender sees it."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from dvrk_tasks.errors import ActionError
+
+Steps: TypeAlias = Generator[None, None, None]
+"""A procedure that yields until the server's next step."""
+
+
+@dataclass(eq=False)
+class Job:
+    """It has ended only when its arm is at rest, whether it succeeded, failed or was cancelled."""
+
+    arm: str
+    ended: bool = False
+    cancelled: bool = False
+    error: ActionError | None = None
+    waiting: bool = False
+    """For the other arm to get out of the way."""
+    seconds_left: float = 0.0
+
+    def raise_if_stopped(self) -> None:
+        if self.error:
+            raise self.error
+        if self.cancelled:
+            raise ActionError("cancelled", f"{self.arm}'s motion was cancelled.")

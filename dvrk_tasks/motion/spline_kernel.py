@@ -1,0 +1,95 @@
+"""Compiled timing of lift, traverse and lower: section IV-C and Algorithm 2 of Hwang et al."""
+
+import math
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.compiled import kernel
+
+NEVER = 100_000
+"""A duration, in periods, that stands for a spline which cannot be timed."""
+
+
+@kernel
+def _fits(distance: float, v0: float, v1: float, duration: float, speed: float, acceleration: float) -> bool:
+    a = (v0 + v1 - 2 * distance / duration) / duration**2
+    b = (v1 - v0) / (2 * duration) - 1.5 * a * duration
+    if abs(2 * b) > acceleration or abs(6 * a * duration + 2 * b) > acceleration:
+        return False
+    turning = a != 0 and 0 < -b / (3 * a) < duration
+    return not (turning and abs(v0 - b * b / (3 * a)) > speed)
+
+
+@kernel
+def shortest_cubic(distance: Array, v0: Array, v1: Array, speed: Array, acceleration: Array, period: float) -> int:
+    """The fewest periods in which cubics with these end speeds keep every joint within its limits."""
+    for periods in range(1, NEVER):
+        for j in range(len(distance)):
+            if not _fits(distance[j], v0[j], v1[j], periods * period, speed[j], acceleration[j]):
+                break
+        else:
+            return periods
+    return NEVER
+
+
+@kernel
+def _line_periods(length: float, slopes: Array, via: float, speed: Array, acceleration: Array, period: float) -> int:
+    """The time to cover a straight line between rest and the via speed.
+
+    `slopes` has three rows: the joints' derivative by distance at the via, and the largest size of the first and of
+    the second derivative along the line.
+    """
+    if length == 0:
+        return 0 if via == 0 else NEVER
+    top_speed, top_acceleration = math.inf, math.inf
+    for j in range(len(speed)):
+        slope = max(slopes[1, j], 1e-9)
+        top_speed = min(top_speed, speed[j] / slope)
+        top_acceleration = min(top_acceleration, (acceleration[j] - slopes[2, j] * via**2) / slope)
+    if via > top_speed or top_acceleration <= 0:
+        return NEVER
+    # Any longer than 3 * length / via, and the cubic would first back away from the via.
+    for periods in range(1, min(NEVER, int(3 * length / max(via, 1e-9) / period) + 1)):
+        if _fits(length, 0.0, via, periods * period, top_speed, top_acceleration):
+            return periods
+    return NEVER
+
+
+@kernel
+def time_route(
+    lengths: Array,
+    slopes: Array,
+    traverse: Array,
+    speed: Array,
+    acceleration: Array,
+    period: float,
+    grid: int,
+) -> tuple[float, float, int, int, int]:
+    """The two via speeds that give the shortest route, and its three durations in periods.
+
+    Index 0 of `lengths` and `slopes` is the lift and index 1 the lowering, both as seen from their resting end.
+    The paper takes gradient steps, but a cost in whole periods is flat almost everywhere, so this searches a grid
+    of speeds and then a finer one around the best. With `grid` 0 both speeds are zero.
+    """
+    centre, reach = np.zeros(2), np.zeros(2)
+    for end in range(2):
+        top_acceleration = (acceleration / np.maximum(slopes[end, 1], 1e-9)).min()
+        centre[end] = reach[end] = math.sqrt(2 * top_acceleration * lengths[end]) / 2 if grid else 0.0
+    best = (0.0, 0.0, NEVER, NEVER, NEVER)
+    for _ in range(2):
+        step = 2 * reach / max(grid, 1)
+        for i in range(grid + 1 if lengths[0] else 1):
+            up = max(0.0, centre[0] - reach[0] + i * step[0])
+            lift = _line_periods(lengths[0], slopes[0], up, speed, acceleration, period)
+            for k in range(grid + 1 if lengths[1] else 1):
+                down = max(0.0, centre[1] - reach[1] + k * step[1])
+                lower = _line_periods(lengths[1], slopes[1], down, speed, acceleration, period)
+                if lift < NEVER and lower < NEVER:
+                    across = shortest_cubic(
+                        traverse, up * slopes[0, 0], -down * slopes[1, 0], speed, acceleration, period
+                    )
+                    if lift + across + lower < best[2] + best[3] + best[4]:
+                        best = (up, down, lift, across, lower)
+        centre[0], centre[1], reach = best[0], best[1], step
+    return best

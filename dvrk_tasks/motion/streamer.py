@@ -1,0 +1,96 @@
+"""The committed motion of both arms, and the setpoints that it gives on one clock."""
+
+from collections import deque
+from collections.abc import Mapping
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.motion.trajectory import PERIOD, setpoint_at
+from dvrk_tasks.robot.devices import Arm, ArmReading
+from dvrk_tasks.robot.model import JAW
+from dvrk_tasks.scene.collision import LEVERS
+
+_LONGEST_STEP = 5.0
+"""In periods. After a longer stall both arms take up their motion where it was, rather than jump ahead."""
+
+_MEMORY = 20
+"""Setpoints that an arm may trail by: 0.2 s."""
+
+
+class Track:
+    """One arm's timeline. Sample `i` of `positions` belongs to tick `start + i`; the arm rests after the last."""
+
+    def __init__(self, arm: Arm) -> None:
+        self.arm = arm
+        self.reading: ArmReading = arm.read()
+        self.positions: Array = self.reading.setpoint[None]
+        self.start = 0
+        self.moving = False
+        self._recent: deque[Joints] = deque([self.reading.setpoint], maxlen=_MEMORY)
+
+    @property
+    def resting(self) -> Joints:
+        resting: Joints = self.positions[-1]
+        return resting
+
+    def since(self, tick: int, count: int = 1) -> Array:
+        """The samples from a tick to the end of the motion, and at least `count` of them."""
+        end = max(self.start + len(self.positions), tick + count)
+        return self.positions[np.clip(np.arange(tick, end) - self.start, 0, len(self.positions) - 1)]
+
+    def commit(self, positions: Array, start: int) -> None:
+        self.positions, self.start, self.moving = positions, start, True
+
+    def abandon(self) -> None:
+        """Drop the motion of an arm that no longer takes setpoints."""
+        self.positions, self.moving = self._recent[-1][None], False
+
+    def stream(self, phase: float, now: float) -> None:
+        """Send the next setpoint. An idle arm gets none, and its controller's own setpoint is adopted."""
+        if self.moving:
+            setpoint = setpoint_at(self.positions, phase - self.start)
+            self.arm.servo(setpoint, now)
+            self.moving = phase - self.start < len(self.positions) - 0.5
+        elif self.reading.problem:
+            return
+        else:
+            setpoint = self.resting
+            # The controller reports a setpoint late, so only one that was not sent from here means a new place.
+            if not np.array_equal(self.reading.setpoint, setpoint) and self._strays(self.reading.setpoint).max() > 1e-6:
+                setpoint = self.reading.setpoint
+                self.positions = setpoint[None]
+        self._recent.append(setpoint)
+
+    def tracking_error(self) -> float:
+        """Roughly how far the encoders put the tool from all its recent setpoints, in metres."""
+        return float(self._strays(self.reading.measured)[:JAW] @ LEVERS[:JAW])
+
+    def _strays(self, joints: Joints) -> Array:
+        recent = np.array(self._recent)
+        return np.asarray(np.maximum(0, np.maximum(recent.min(axis=0) - joints, joints - recent.max(axis=0))))
+
+
+class Streamer:
+    """Reads and commands all arms at each step. Its phase counts periods."""
+
+    def __init__(self, arms: Mapping[str, Arm]) -> None:
+        self.tracks = {name: Track(arm) for name, arm in arms.items()}
+        self.phase = 0.0
+        self._last_time: float | None = None
+
+    @property
+    def tick(self) -> int:
+        """The sample nearest to the last setpoints."""
+        return round(self.phase)
+
+    def read(self) -> None:
+        for track in self.tracks.values():
+            track.reading = track.arm.read()
+
+    def stream(self, now: float) -> None:
+        if self._last_time is not None:
+            self.phase += min(max(round((now - self._last_time) / PERIOD, 6), 0.0), _LONGEST_STEP)
+        self._last_time = now
+        for track in self.tracks.values():
+            track.stream(self.phase, now)

@@ -1,0 +1,58 @@
+"""Timed joint motion, as planners hand it to the motion server."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.robot.model import JOINT_NAMES, PsmModel, RateLimits
+
+PERIOD = 0.01
+"""Seconds between samples, and between setpoints."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """N x 7 joint positions, one every `PERIOD`, from rest to rest."""
+
+    arm: str
+    positions: Array
+
+    @property
+    def duration(self) -> float:
+        return (len(self.positions) - 1) * PERIOD
+
+
+def setpoint_at(positions: Array, phase: float) -> Joints:
+    """Where to be `phase` samples into a motion that is at rest before -0.5 and after N - 0.5.
+
+    This is the quadratic B-spline over the samples. Its speed and acceleration never exceed the samples' own
+    differences, so setpoints taken at uneven times keep the limits too. It strays from the samples by micrometres.
+    """
+    last = len(positions) - 1
+    nearest = round(phase)
+    here: Joints = positions[min(max(nearest, 0), last)]
+    before, after = positions[min(max(nearest - 1, 0), last)], positions[min(max(nearest + 1, 0), last)]
+    offset = phase - nearest
+    setpoint: Joints = here + (0.5 - offset) ** 2 / 2 * (before - here) + (0.5 + offset) ** 2 / 2 * (after - here)
+    return setpoint
+
+
+def rate_excess(positions: Array, limits: RateLimits) -> Array:
+    """For each joint, its greatest speed or acceleration as a share of the limit, with rest at both ends."""
+    steps = np.diff(positions, axis=0, prepend=positions[:1], append=positions[-1:])
+    speed = np.abs(steps).max(axis=0) / PERIOD / limits.velocity
+    acceleration = np.abs(np.diff(steps, axis=0)).max(axis=0) / PERIOD**2 / limits.acceleration
+    return np.asarray(np.maximum(speed, acceleration))
+
+
+def limit_breach(positions: Array, model: PsmModel, limits: RateLimits) -> str:
+    """Which limit a motion would break; empty if none. A joint that starts out of range may only move back in."""
+    lower, upper = np.minimum(model.working_lower, positions[0]), np.maximum(model.upper, positions[0])
+    outside = ((positions < lower - 1e-9) | (positions > upper + 1e-9)).any(axis=0)
+    if outside.any():
+        return f"{JOINT_NAMES[int(outside.argmax())]} would leave its range"
+    excess = rate_excess(positions, limits)
+    if excess.max() > 1 + 1e-6:
+        return f"{JOINT_NAMES[int(excess.argmax())]} would reach {excess.max():.0%} of its speed or acceleration limit"
+    return ""

@@ -1,0 +1,113 @@
+"""The dVRK's own kinematic and tool files: JSON with comments, in the key spellings of versions 2.1 to 2.4."""
+
+import json
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.robot.model import CLASSIC_NEEDLE_DRIVER, INSERTION, JOINT_NAMES, ROLL, Link, PsmModel
+from dvrk_tasks.text_files import read_text
+
+_STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
+
+_FREE = {(INSERTION, "d"), (ROLL, "d"), (5, "a")}
+"""The parameters in which PSMs and their tools differ. The closed-form inverse kinematics relies on the others."""
+
+
+def load_model(kinematic: Path | None, tool: Path | None) -> PsmModel:
+    """A Classic PSM with a Large Needle Driver, except for what the files say."""
+    model = CLASSIC_NEEDLE_DRIVER
+    if kinematic is not None:
+        model = replace(model, links=_links(_read(kinematic), kinematic, 0) + model.links[ROLL:])
+    if tool is not None:
+        content = _read(tool)
+        links = model.links[:ROLL] + _links(content, tool, ROLL)
+        jaw = content.get("jaw")
+        model = PsmModel(links, _tooltip(content, tool), *_range(jaw, "jaw", tool))
+    return model
+
+
+def _read(path: Path) -> dict[str, Any]:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        content: dict[str, Any] = {}
+        for key, value in pairs:
+            if key.replace("-", "_") in content:
+                raise InputError(f"has the key '{key}' twice. Remove one.", path)
+            content[key.replace("-", "_")] = value
+        return content
+
+    text = _STRING_OR_COMMENT.sub(lambda m: m[0] if m[0][0] == '"' else "\n" * m[0].count("\n"), read_text(path))
+    try:
+        content = json.loads(text, object_pairs_hook=unique, parse_int=float)
+    except json.JSONDecodeError as error:
+        raise InputError(f"is not valid JSON: {error.msg}. Mend that line.", path, error.lineno) from None
+    except RecursionError:
+        raise InputError("is nested too deeply to be a dVRK file. Check the path.", path) from None
+    if not isinstance(content, dict):
+        raise InputError('is not a dVRK file: it should be an object with a "DH" key.', path)
+    return content
+
+
+def _number(section: object, key: str, owner: str, path: Path, default: float | None = None) -> float:
+    value = section.get(key, default) if isinstance(section, dict) else None
+    if not isinstance(value, float) or not math.isfinite(value):
+        raise InputError(f'{owner} needs a finite number for "{key}".', path)
+    return value
+
+
+def _range(section: object, owner: str, path: Path) -> tuple[float, float]:
+    lower, upper = (_number(section, key, owner, path) for key in ("qmin", "qmax"))
+    if not lower < upper:
+        raise InputError(f'{owner} has a "qmin" that is not below its "qmax". Swap them.', path)
+    if max(-lower, upper) > (1.0 if owner == "insertion" else 2 * math.pi):
+        raise InputError(f"{owner} ranges from {lower:g} to {upper:g}. Give metres and radians.", path)
+    return lower, upper
+
+
+def _links(content: dict[str, Any], path: Path, first: int) -> tuple[Link, ...]:
+    chain = content.get("DH")
+    joints = chain.get("joints", chain.get("links")) if isinstance(chain, dict) else None
+    if not isinstance(chain, dict) or not isinstance(joints, list) or len(joints) != 3:
+        raise InputError(f'needs "DH": {{"joints": [...]}} with {", ".join(JOINT_NAMES[first : first + 3])}.', path)
+    if chain.get("convention", "modified") != "modified":
+        raise InputError('uses another convention than "modified" DH, so it is not a PSM\'s file.', path)
+    return tuple(_link(joint, first + offset, path) for offset, joint in enumerate(joints))
+
+
+def _link(joint: object, index: int, path: Path) -> Link:
+    name = JOINT_NAMES[index]
+    values = {key.lower(): _number(joint, key, name, path) for key in ("alpha", "A", "theta", "D")}
+    values["d" if index == INSERTION else "theta"] += _number(joint, "offset", name, path, default=0.0)
+    for key, value in values.items():
+        expected = getattr(CLASSIC_NEEDLE_DRIVER.links[index], key)
+        if (index, key) in _FREE and abs(value) > 1:
+            raise InputError(f"{name} has a length of {value:g}. Give it in metres.", path)
+        if (index, key) not in _FREE and abs(value - expected) > 1e-4:
+            raise InputError(
+                f"{name} has {key} = {value:g}, where a PSM with a wristed tool has {expected:g}. "
+                "Are the kinematic and tool files swapped, or for another arm?",
+                path,
+            )
+    lower, upper = _range(joint, name, path)
+    return Link(**values, lower=lower, upper=upper)
+
+
+def _tooltip(content: dict[str, Any], path: Path) -> tuple[tuple[float, ...], ...]:
+    try:
+        matrix = np.array(content.get("tooltip_offset"), dtype=float)
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if not (
+        matrix.shape == (4, 4)
+        and np.abs(matrix).max() <= 1.001
+        and np.allclose(matrix[:3, :3] @ matrix[:3, :3].T, np.eye(3), atol=1e-3)
+        and np.linalg.det(matrix) > 0
+        and np.array_equal(matrix[3], (0, 0, 0, 1))
+    ):
+        raise InputError('needs a "tooltip_offset" that is a rigid 4 x 4 transform in metres.', path)
+    return tuple(tuple(row) for row in matrix.tolist())

@@ -1,0 +1,119 @@
+"""Reading a cell: the default one, changed by a user's file and then by `--set KEY=VALUE`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from dvrk_tasks.errors import InputError, sentence, suggest
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.shipped import cell_path
+from dvrk_tasks.text_files import read_text
+from dvrk_tasks.yaml_files import KeyPath, parse_yaml
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class _Layer:
+    values: dict[str, Any]
+    source: str | Path
+    lines: Mapping[KeyPath, int | None]
+    folder: Path
+    """What its relative paths start from."""
+
+
+def load_cell(name_or_path: str | Path | None = None, overrides: Sequence[str] = ()) -> Cell:
+    """A shipped cell by name, or a file. Raises InputError."""
+    layers = [_file_layer(cell_path("default"))]
+    if name_or_path is not None:
+        layers.append(_file_layer(cell_path(str(name_or_path))))
+    layers += [_override_layer(override) for override in overrides]
+    merged: dict[str, Any] = {}
+    for layer in layers:
+        merged = _merge(merged, _prepared(Cell, layer.values, (), layer))
+    try:
+        cell = Cell.model_validate(merged)
+    except ValidationError as errors:
+        raise _explained(errors.errors()[0], layers) from None
+    for name in ARM_NAMES:
+        _ = cell.arms[name].model  # Reads the dVRK's files now, so that a fault in them shows before anything moves.
+    return cell
+
+
+def _file_layer(path: Path) -> _Layer:
+    settings = parse_yaml(read_text(path), path)
+    if not isinstance(settings.value, dict):
+        raise InputError("is not a cell: it should hold keys, such as 'version: 1'.", path)
+    version = settings.value.get("version", VERSION)
+    if isinstance(version, int) and version > VERSION:
+        cause = f"is a version {version} cell, but this release reads up to {VERSION}. Update dvrk_tasks."
+        raise InputError(cause, path, settings.lines[("version",)])
+    return _Layer(settings.value, path, settings.lines, path.parent)
+
+
+def _override_layer(override: str) -> _Layer:
+    key, equals, text = override.partition("=")
+    source, path = f"--set {override}", tuple(key.strip().split("."))
+    if not equals or not all(path):
+        raise InputError("should be KEY=VALUE, such as limits=stock.", source)
+    settings = parse_yaml(text, source)
+    values: Any = settings.value
+    for part in reversed(path):
+        values = {part: values}
+    paths = [*(path[:end] for end in range(len(path) + 1)), *((*path, *inner) for inner in settings.lines)]
+    return _Layer(values, source, dict.fromkeys(paths), Path())
+
+
+def _prepared(model: type[BaseModel], values: dict[str, Any], path: KeyPath, layer: _Layer) -> dict[str, Any]:
+    """One layer's values with its keys checked and its file names made absolute."""
+    prepared = dict(values)
+    for key, value in values.items():
+        here = (*path, key)
+        if key not in model.model_fields:
+            cause = f"the cell has no key '{_dotted(here)}'. {suggest(key, model.model_fields)}"
+            raise InputError(cause, layer.source, layer.lines.get(here))
+        annotation = model.model_fields[key].annotation
+        kinds = (annotation, *get_args(annotation))
+        section = next((kind for kind in kinds if isinstance(kind, type) and hasattr(kind, "model_fields")), None)
+        if section and isinstance(value, dict):
+            prepared[key] = _prepared(section, value, here, layer)
+        elif Path in kinds and isinstance(value, str):
+            prepared[key] = (layer.folder / Path(value).expanduser()).absolute()
+        elif bool not in kinds and any(isinstance(item, bool) for item in _flat(value)):
+            raise InputError(f"{_dotted(here)} cannot be true or false.", layer.source, layer.lines.get(here))
+    return prepared
+
+
+def _flat(value: object) -> list[object]:
+    return [leaf for item in value for leaf in _flat(item)] if isinstance(value, list) else [value]
+
+
+def _merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    both = {key for key in changes if isinstance(changes[key], dict) and isinstance(base.get(key), dict)}
+    return base | changes | {key: _merge(base[key], changes[key]) for key in both}
+
+
+def _dotted(path: KeyPath) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(".")
+
+
+def _explained(error: Mapping[str, Any], layers: Sequence[_Layer]) -> InputError:
+    path: KeyPath = tuple(error["loc"])
+    cause = str(error["msg"]).removeprefix("Value error, ").replace("Input should", "should")
+    cause = cause.replace("Tuple should", "should").replace("valid tuple", "list").replace(" after validation", "")
+    if error["type"] == "model_type":
+        cause = "should hold further keys"
+    elif error["type"] == "missing":
+        cause = "is missing"
+    elif error["type"] != "value_error" and isinstance(error["input"], str | int | float):
+        cause += f", not {error['input']!r}"
+    message = sentence(f"{_dotted(path)}: {cause}" if path else cause)
+    for end in range(len(path), -1, -1):
+        for layer in reversed(layers[1:]):
+            if path[:end] in layer.lines:
+                return InputError(message, layer.source, layer.lines[path[:end]] if end else None)
+    return InputError(message, layers[0].source)

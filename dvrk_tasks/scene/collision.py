@@ -1,0 +1,104 @@
+"""Collision checking of arms and held blocks against the believed world and each other."""
+
+from dataclasses import astuple
+from typing import NamedTuple
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.robot.model import JAW
+from dvrk_tasks.scene import sweep_kernel
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.tool import tool_sweep
+from dvrk_tasks.scene.world import World
+
+FAR = 0.002
+"""Gaps are exact up to this much beyond the scene's margin."""
+
+LEVERS = np.array([0.2, 0.2, 1.0, 0.03, 0.04, 0.03, 0.006])
+"""About the most that a tool or its block moves, in metres, for one unit of each joint."""
+
+_STRIDE = 0.001
+"""The most that a tool moves between two checks against the scene."""
+
+_CREEP = 0.0001
+"""A motion that starts inside a margin may get this much closer on its way out."""
+
+_NO_POSES = np.empty((0, 4, 4))
+_WHAT_TOUCHES = ("its tool", "its block", "its block")
+_WHAT_IS_TOUCHED = ("a peg, a block or the board", "a peg or another block", "the board")
+
+
+class Sweep(NamedTuple):
+    """The space that an arm fills at each sample of a motion."""
+
+    capsules: Array
+    held: Array
+
+
+def densify(joints: Array, parts: int) -> Array:
+    """The same polyline with each step cut into equal parts."""
+    steps = np.diff(joints, axis=0)[:, None] * (np.arange(parts) / parts)[None, :, None]
+    return np.vstack([(joints[:-1, None] + steps).reshape(-1, joints.shape[1]), joints[-1:]])
+
+
+class CollisionModel:
+    """Answers questions about one snapshot of the world."""
+
+    def __init__(self, cell: Cell, world: World) -> None:
+        self._cell, self._world = cell, world
+        self._shape = np.array(astuple(cell.block.shape))
+        self._margins = np.array([cell.motion.clearance.arms, cell.motion.clearance.scene])
+        board = world.board
+        tops = board.pegs + cell.board.peg_height * board.world_from_board[:3, 2]
+        self._pegs = np.hstack([board.pegs, tops, np.full((len(tops), 2), cell.board.peg_diameter / 2)])
+        self._blocks = np.array([block.world_from_block for block in world.blocks]).reshape(-1, 4, 4)
+
+    def sweep(self, arm: str, joints: Array) -> Sweep:
+        """Of N x 7 joints, with what the arm holds."""
+        grip = self._world.grip(arm)
+        if grip:
+            joints = joints.copy()
+            joints[:, JAW] = np.maximum(joints[:, JAW], grip.jaw)
+        capsules, jaws = tool_sweep(self._cell.arms[arm], joints)
+        return Sweep(capsules, jaws @ grip.jaws_from_block if grip else _NO_POSES)
+
+    def gaps(self, arm: str, joints: Array) -> Array:
+        """N x 3: from the tool to the scene, from a held block to pegs and blocks, and from it to the board."""
+        sweep = self.sweep(arm, joints)
+        board = np.ascontiguousarray(self._world.board.world_from_board)
+        far = self._cell.motion.clearance.scene + FAR
+        return sweep_kernel.scene_gaps(sweep.capsules, sweep.held, self._shape, board, self._pegs, self._blocks, far)
+
+    def obstruction(self, arm: str, joints: Array) -> str:
+        """Why a path through N x 7 joints is not clear of the scene; empty if it is."""
+        longest = float((np.abs(np.diff(joints, axis=0)) @ LEVERS).max(initial=0.0))
+        gaps = self.gaps(arm, densify(joints, int(longest / _STRIDE) + 1))
+        margin = self._cell.motion.clearance.scene
+        for part, needed in enumerate((margin, margin, 0.0)):
+            gap = gaps[:, part]
+            escaped = np.logical_or.accumulate(gap >= needed + _CREEP)
+            too_close = gap < np.where(escaped, needed, min(needed, gap[0] - _CREEP))
+            if too_close.any():
+                worst = float(gap[too_close].min())
+                how = "hit" if worst <= 0 else f"pass {worst * 1000:.2f} mm from"
+                return f"{_WHAT_TOUCHES[part]} would {how} {_WHAT_IS_TOUCHED[part]}"
+        return ""
+
+    def arms_clear(self, mine: Sweep, theirs: Sweep, delay: int = 0, skew: int = 0) -> bool:
+        """Whether one sweep, begun `delay` samples after the other, keeps its distance then and ever after.
+
+        Arms that start inside their margins may move, so long as they come no closer.
+        """
+        slack = sweep_kernel.pair_slack(*mine, 0, *theirs, 0, self._shape, self._margins)
+        floor = slack - _CREEP if slack < 0 else 0.0
+        return sweep_kernel.arms_clear(*mine, *theirs, delay, skew, self._shape, self._margins, floor)
+
+    def arms_apart(self, mine: Sweep, theirs: Sweep) -> bool:
+        """Whether two simultaneous sweeps are outside their margins from the first sample on."""
+        return sweep_kernel.arms_clear(*mine, *theirs, 0, 0, self._shape, self._margins, 0.0)
+
+    def clear_of_other_arm(self, arm: str, joints: Array) -> bool:
+        """Whether a path is free once the other arm has come to rest."""
+        other = self._world.other_arm(arm)
+        return self.arms_apart(self.sweep(arm, densify(joints, 2)), self.sweep(other.name, other.resting[None]))

@@ -1,0 +1,35 @@
+"""The trees and cells that come with the package."""
+
+from pathlib import Path
+
+from dvrk_tasks.errors import InputError, suggest
+
+_PACKAGE = Path(__file__).parent
+
+
+def _folder(name: str) -> Path:
+    """An installed package holds its own copy; a checkout has it beside the package."""
+    installed = _PACKAGE / "share" / name
+    return installed if installed.is_dir() else _PACKAGE.resolve().parent / name
+
+
+def trees_folder() -> Path:
+    return _folder("trees")
+
+
+def _find(what: str, given: str, folder: Path, suffix: str) -> Path:
+    shipped = {path.stem: path for path in folder.glob(f"*{suffix}")}
+    if given in shipped:
+        return shipped[given]
+    path = Path(given).expanduser()
+    if path.suffix or len(path.parts) > 1 or path.is_file():
+        return path
+    raise InputError(f"there is no shipped {what} '{given}', and no such file. {suggest(given, shipped)}")
+
+
+def tree_path(name_or_path: str) -> Path:
+    return _find("tree", name_or_path, trees_folder(), ".xml")
+
+
+def cell_path(name_or_path: str) -> Path:
+    return _find("cell", name_or_path, _folder("config"), ".yaml")
