@@ -12,7 +12,7 @@ from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.scene.cell import Cell, SimulatedCamera
-from dvrk_tasks.scene.meshes import Mesh, block_mesh, board_mesh, capsule_mesh, merge, slab_mesh
+from dvrk_tasks.scene.meshes import Mesh, block_mesh, capsule_mesh, merge, peg_mesh, slab_mesh
 
 TABLE_SIZE = (2.0, 2.0, 0.02)
 """Wide enough to fill the image."""
@@ -31,6 +31,20 @@ class Sight:
     capsules: Array
 
 
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """A mesh and a ball that holds it."""
+
+    mesh: Mesh
+    centre: Array
+    radius: float
+
+    @classmethod
+    def around(cls, mesh: Mesh) -> "_Part":
+        centre = mesh.vertices.mean(axis=0)
+        return cls(mesh, centre, float(np.linalg.norm(mesh.vertices - centre, axis=1).max()))
+
+
 class RayCamera:
     """A `DepthCamera` at the cell's camera pose. The same generator state and sight give the same points."""
 
@@ -40,9 +54,10 @@ class RayCamera:
         self._rng = rng
         self._camera_from_world = inverse(cell.world_from_camera)
         table = slab_mesh(TABLE_SIZE).moved(translation((0.0, 0.0, -cell.board.size[2])))
-        self._board = merge([board_mesh(cell.board), table])
-        self._block = block_mesh(cell.block.shape)
-        self._block_reach = math.hypot(cell.block.corner, cell.block.height)
+        self._board = merge([slab_mesh(cell.board.size), table])
+        self._board_from_pegs = np.array([translation(foot) for foot in cell.board.peg_feet])
+        self._peg = _Part.around(peg_mesh(cell.board))
+        self._block = _Part.around(block_mesh(cell.block.shape))
 
     def capture(self, region: Region | None = None) -> Points:
         """The points of one image in the optical frame; with a region, only those whose rays pass through it."""
@@ -57,10 +72,12 @@ class RayCamera:
         """In the optical frame. Leaving out what no ray can hit saves most of the time to build the scene."""
         sight = self._sight()
         meshes = [self._board.moved(self._camera_from_world @ sight.world_from_board)]
-        for world_from_block in sight.world_from_blocks:
-            pose = self._camera_from_world @ world_from_block
-            if _may_show(region, pose[:3, 3], self._block_reach):
-                meshes.append(self._block.moved(pose))
+        world_from_pegs = sight.world_from_board @ self._board_from_pegs
+        for part, poses in ((self._peg, world_from_pegs), (self._block, sight.world_from_blocks)):
+            for world_from_part in poses:
+                pose = self._camera_from_world @ world_from_part
+                if _may_show(region, apply(pose, part.centre), part.radius):
+                    meshes.append(part.mesh.moved(pose))
         for capsule in sight.capsules:
             start, end = apply(self._camera_from_world, capsule[:6].reshape(2, 3))
             if _may_show(region, (start + end) / 2, math.dist(start, end) / 2 + max(capsule[6:])):

@@ -1,0 +1,93 @@
+"""Which arm moves which block to which peg, and in what order."""
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.errors import ActionError, suggest
+from dvrk_tasks.peg.pick import pick_goals
+from dvrk_tasks.peg.routes import Router
+from dvrk_tasks.peg.transfer import DIRECTIONS, VARIANTS, Transfer, sides
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.world import World
+
+_EASY_GAP = 0.00055
+"""A block with less room than this around its best grasp waits for its neighbours to go."""
+
+
+def _towards_first_arm(cell: Cell) -> Array:
+    return np.subtract(*(cell.arms[name].base.xyz for name in ARM_NAMES), dtype=float)
+
+
+def _ends(cell: Cell, world: World, direction: str) -> tuple[list[int], list[int]]:
+    """The pegs that hold the blocks to move, and the free pegs that they can go to."""
+    world.require_peg(0)
+    leaving, arriving = sides(direction)
+    sources = [peg for peg in leaving if world.block(peg)]
+    if len(sources) != cell.board.blocks:
+        raise ActionError(
+            "wrong_blocks",
+            f"Pegs {leaving[0]} to {leaving[-1]} hold {len(sources)} blocks, but board.blocks is {cell.board.blocks}.",
+        )
+    targets = [peg for peg in arriving if not world.block(peg)]
+    if len(targets) < len(sources):
+        raise ActionError("wrong_blocks", f"Only {len(targets)} of pegs {arriving[0]} to {arriving[-1]} are free.")
+    return sources, targets
+
+
+def _in_order(cell: Cell, world: World, arm: str, sources: list[int]) -> list[int]:
+    """Blocks as listed, except that one which its neighbours hem in waits until it has room."""
+
+    def room(peg: int) -> float:
+        block = world.block(peg)
+        goal = next(pick_goals(Router(cell, world, arm), block), None) if block else None
+        return goal.gap if goal else -1.0
+
+    order, left = [], list(sources)
+    while left:
+        peg = next((peg for peg in left if room(peg) >= _EASY_GAP), None)
+        order.append(max(left, key=room) if peg is None else peg)
+        left.remove(order[-1])
+        world = world.without_block(order[-1])
+    return order
+
+
+def _front_to_back(cell: Cell, world: World, pegs: list[int]) -> list[int]:
+    """Across the line between the arms."""
+    across = np.cross(world.board.world_from_board[:3, 2], _towards_first_arm(cell))
+    return sorted(pegs, key=lambda peg: float(world.board.pegs[peg] @ across))
+
+
+def _shares(cell: Cell, world: World, sources: list[int], targets: list[int]) -> list[tuple[list[int], list[int]]]:
+    """The sources and targets of PSM1, then of PSM2: those nearer to its own base.
+
+    The arms then travel side by side and never need to pass each other. One may have to wait, but not both.
+    """
+    along = world.board.pegs @ _towards_first_arm(cell)
+    sources, targets = (sorted(pegs, key=lambda peg: -along[peg]) for pegs in (sources, targets))
+    half = (len(sources) + 1) // 2
+    return [(sources[:half], targets[:half]), (sources[half:], targets[len(targets) - len(sources) + half :])]
+
+
+def schedule(cell: Cell, world: World, direction: str, variant: str, arm: str) -> tuple[Transfer, ...]:
+    """Every transfer of one direction. `arm` is the one that works in the unilateral variant."""
+    for word, choices in ((direction, DIRECTIONS), (variant, VARIANTS), (arm, ARM_NAMES)):
+        if word not in choices:
+            raise ActionError("bad_goal", f"'{word}' is not known. {suggest(word, choices)}")
+    sources, targets = _ends(cell, world, direction)
+    roles, shares = [(arm, arm)], [(sources, targets)]
+    if variant == "parallel":
+        roles, shares = [(name, name) for name in ARM_NAMES], _shares(cell, world, sources, targets)
+    elif variant == "handover":
+        # Each arm works on its own side of the board, so that the shafts never cross.
+        travel = world.board.pegs[targets].mean(axis=0) - world.board.pegs[sources].mean(axis=0)
+        roles = [ARM_NAMES if travel @ _towards_first_arm(cell) < 0 else (ARM_NAMES[1], ARM_NAMES[0])]
+    return tuple(
+        Transfer(source, target, picker, placer)
+        for (picker, placer), (starts, ends) in zip(roles, shares, strict=True)
+        for source, target in zip(
+            _in_order(cell, world, picker, _front_to_back(cell, world, starts)),
+            _front_to_back(cell, world, ends),
+            strict=False,
+        )
+    )

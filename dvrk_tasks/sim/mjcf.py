@@ -1,0 +1,134 @@
+"""The cell as a MuJoCo model, at true scale."""
+
+import math
+
+import mujoco
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.robot.model import ARM_NAMES, INSERTION, JAW, JOINT_NAMES, ROLL
+from dvrk_tasks.robot.transforms import rotation, translation
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.tool_shape import LINK_RADIUS, SHAFT_RADIUS, WRIST_FROM_JAWS, finger_capsules
+from dvrk_tasks.sim.layout import Layout
+
+TIMESTEP = 0.002
+
+# Collision classes. An arm does not collide with itself, and a block stops colliding with fingers that grip it.
+ARM_BITS = dict(zip(ARM_NAMES, (1, 2), strict=True))
+FINGER_BITS = dict(zip(ARM_NAMES, (4, 8), strict=True))
+_BLOCK_BIT, _EVERYTHING = 16, 31
+
+_SOLREF, _SOLIMP = (2 * TIMESTEP, 1.0), (0.95, 0.99, 0.0001, 0.5, 2.0)
+
+# Rotor inertias. They dwarf the links' and the block's, so that every joint has the lag of its own servo alone.
+_ARMATURES = (0.05, 0.05, 1.0, 1e-3, 1e-3, 1e-3, 1e-4)
+_LINK_MASS, _LINK_INERTIA = 1e-4, 1e-9
+
+
+def _placed(pose: Pose) -> dict[str, Array]:
+    quaternion = np.empty(4)
+    mujoco.mju_mat2Quat(quaternion, pose[:3, :3].flatten())
+    return {"pos": pose[:3, 3], "quat": quaternion}
+
+
+def _add_link(parent: mujoco.MjsBody, name: str, pose: Pose) -> mujoco.MjsBody:
+    return parent.add_body(
+        name=name, **_placed(pose), explicitinertial=True, ipos=(0, 0, 0), mass=_LINK_MASS,
+        inertia=(_LINK_INERTIA,) * 3, gravcomp=1,
+    )  # fmt: skip
+
+
+def _add_servo(spec: mujoco.MjSpec, body: mujoco.MjsBody, index: int, axis: tuple[int, int, int], lag: float) -> None:
+    """A joint under critically damped position control, which trails a steady motion by `lag`."""
+    kind = mujoco.mjtJoint.mjJNT_SLIDE if index == INSERTION else mujoco.mjtJoint.mjJNT_HINGE
+    inertia, rate = _ARMATURES[index], 2 / lag
+    body.add_joint(name=body.name, type=kind, axis=axis, armature=inertia)
+    servo = spec.add_actuator(name=body.name, target=body.name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
+    servo.set_to_position(kp=inertia * rate**2, kv=2 * inertia * rate)
+
+
+def _finger_vertices() -> Array:
+    """Points on the four balls whose hull is a finger."""
+    turns, tilts = np.meshgrid(np.arange(12) * math.pi / 6, np.linspace(0, math.pi, 7))
+    ball = np.stack([np.sin(tilts) * np.cos(turns), np.sin(tilts) * np.sin(turns), np.cos(tilts)], -1).reshape(-1, 3)
+    edges = finger_capsules()[[0, -1]]
+    return np.vstack([edge[3 * end : 3 * end + 3] + edge[6 + end] * ball for edge in edges for end in (0, 1)])
+
+
+def _add_arm(spec: mujoco.MjSpec, cell: Cell, name: str) -> None:
+    arm = cell.arms[name]
+    others = sum(ARM_BITS[other] | FINGER_BITS[other] for other in ARM_NAMES if other != name)
+    body = spec.worldbody.add_body(name=f"{name}/base", **_placed(arm.base.matrix))
+    capsule = {"type": mujoco.mjtGeom.mjGEOM_CAPSULE, "contype": ARM_BITS[name], "conaffinity": others}
+    for index, link in enumerate(arm.model.links):
+        pose = rotation(0, link.alpha) @ translation((link.a, 0, link.d)) @ rotation(2, link.theta)
+        if index == len(arm.model.links) - 1:
+            body.add_geom(name=f"{name}/link", fromto=(0, 0, 0, link.a, 0, 0), size=(LINK_RADIUS, 0, 0), **capsule)
+        body = _add_link(body, f"{name}/{JOINT_NAMES[index]}", pose)
+        _add_servo(spec, body, index, (0, 0, 1), cell.sim.lag)
+        if index == ROLL:
+            body.add_geom(name=f"{name}/shaft", fromto=(0, 0, -link.d, 0, 0, 0), size=(SHAFT_RADIUS, 0, 0), **capsule)
+    jaws = _add_link(body, f"{name}/jaws", WRIST_FROM_JAWS)
+    for side in (0, 1):
+        finger = _add_link(jaws, f"{name}/finger{side}", rotation(2, side * math.pi))
+        _add_servo(spec, finger, JAW, (-1, 0, 0), cell.sim.lag)
+        finger.add_geom(
+            name=finger.name, type=mujoco.mjtGeom.mjGEOM_MESH, meshname="finger", contype=FINGER_BITS[name],
+            conaffinity=others, rgba=(0.8, 0.8, 0.85, 1),
+        )  # fmt: skip
+
+
+def _add_board(spec: mujoco.MjSpec, cell: Cell, world_from_board: Pose) -> None:
+    board, fixed = cell.board, {"contype": 0, "conaffinity": _EVERYTHING, "rgba": (0.75, 0.3, 0.25, 1)}
+    body = spec.worldbody.add_body(name="board", **_placed(world_from_board))
+    half = np.array(board.size) / 2
+    body.add_geom(name="board", type=mujoco.mjtGeom.mjGEOM_BOX, size=half, pos=(0, 0, -half[2]), **fixed)
+    body.add_geom(name="table", type=mujoco.mjtGeom.mjGEOM_PLANE, size=(1, 1, 1), pos=(0, 0, -board.size[2]), **fixed)
+    size = (board.peg_diameter / 2, board.peg_height / 2, 0)
+    for index, (x, y) in enumerate(board.pegs):
+        body.add_geom(name=f"peg{index}", type=mujoco.mjtGeom.mjGEOM_CYLINDER, size=size, pos=(x, y, size[1]), **fixed)
+
+
+def _add_blocks(spec: mujoco.MjSpec, cell: Cell, poses: tuple[Pose, ...]) -> None:
+    """MuJoCo collides convex shapes only, so a block is a ring of wedges."""
+    block = cell.block
+    outer, inner = block.shape.rings(steps_per_corner=3, steps_per_side=4)
+    for wedge in range(len(outer)):
+        plan = np.vstack([outer[[wedge - 1, wedge]], inner[[wedge - 1, wedge]]])
+        corners = np.vstack([np.column_stack([plan, np.full(4, z)]) for z in (0, block.height)])
+        spec.add_mesh(name=f"wedge{wedge}", uservert=corners.flatten())
+    axial = block.mass * (block.side**2 + (block.bore_diameter / 2) ** 2) * 0.6
+    sideways = axial / 2 + block.mass * block.height**2 / 12
+    for index, pose in enumerate(poses):
+        body = spec.worldbody.add_body(
+            name=f"block{index}", **_placed(pose), explicitinertial=True, ipos=(0, 0, block.height / 2),
+            mass=block.mass, inertia=(sideways, sideways, axial),
+        )  # fmt: skip
+        body.add_freejoint(name=body.name)
+        for wedge in range(len(outer)):
+            body.add_geom(
+                name=f"{body.name}/{wedge}", type=mujoco.mjtGeom.mjGEOM_MESH, meshname=f"wedge{wedge}",
+                contype=_BLOCK_BIT, conaffinity=_EVERYTHING, rgba=(0.95, 0.75, 0.2, 1),
+            )  # fmt: skip
+        for arm in ARM_NAMES:
+            spec.add_equality(
+                name=f"{arm}/{body.name}", type=mujoco.mjtEq.mjEQ_WELD, objtype=mujoco.mjtObj.mjOBJ_BODY,
+                name1=f"{arm}/jaws", name2=body.name, active=False, solref=_SOLREF, solimp=_SOLIMP,
+            )  # fmt: skip
+
+
+def build_model(cell: Cell, layout: Layout) -> mujoco.MjModel:
+    """Each arm has eight joints and servos, in order: its six, then the two fingers, which turn by half the jaw."""
+    spec = mujoco.MjSpec()
+    spec.option.timestep = TIMESTEP
+    spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+    spec.option.enableflags |= mujoco.mjtEnableBit.mjENBL_SLEEP
+    spec.default.geom.solref, spec.default.geom.solimp = _SOLREF, _SOLIMP
+    spec.default.geom.friction = (0.4, 0.0, 0.0)
+    spec.add_mesh(name="finger", uservert=_finger_vertices().flatten())
+    for name in ARM_NAMES:
+        _add_arm(spec, cell, name)
+    _add_board(spec, cell, layout.world_from_board)
+    _add_blocks(spec, cell, layout.world_from_blocks)
+    return spec.compile()
