@@ -1,0 +1,1 @@
+"""The behaviour-tree engine. It knows nothing of robots."""

@@ -1,0 +1,21 @@
+"""The time that all waiting reads."""
+
+from typing import Protocol
+
+
+class Clock(Protocol):
+    def now(self) -> float:
+        """Seconds since any fixed moment."""
+
+
+class VirtualClock:
+    """A clock that moves only when told to. It counts whole nanoseconds, so that steps add up exactly."""
+
+    def __init__(self) -> None:
+        self._nanoseconds = 0
+
+    def now(self) -> float:
+        return self._nanoseconds / 1e9
+
+    def advance(self, seconds: float) -> None:
+        self._nanoseconds += round(seconds * 1e9)

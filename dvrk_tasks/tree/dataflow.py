@@ -1,0 +1,79 @@
+"""Follows values through the blackboard, to find at load time what would go wrong when a port reads them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from dvrk_tasks.errors import sentence, suggest
+from dvrk_tasks.tree.ports import Input, Output, ports_of
+from dvrk_tasks.tree.spec import Key, NodeSpec, Place, TreeSpec
+from dvrk_tasks.tree.values import can_feed, element_type, type_name
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """Something that a key may hold: a literal, or any value of a type."""
+
+    place: Place
+    kind: Any = object
+    text: str | None = None
+
+    def items(self) -> Iterator["_Origin"]:
+        if self.text is None:
+            yield _Origin(self.place, element_type(self.kind) or object)
+        elif self.text.strip():
+            yield from (_Origin(self.place, text=part.strip()) for part in self.text.split(";"))
+
+
+def connections(node: NodeSpec, direction: type[Any]) -> Iterator[tuple[Any, Key]]:
+    """A node's inputs or outputs that are connected to keys."""
+    declared = ports_of(node.cls)
+    for name, key in node.ports.items():
+        if isinstance(key, Key) and isinstance(declared[name], direction):
+            yield declared[name], key
+
+
+def _origins(tree: TreeSpec) -> dict[Key, dict[_Origin, None]]:
+    origins: dict[Key, dict[_Origin, None]] = defaultdict(dict)
+    for preset in tree.presets:
+        origins[preset.key][_Origin(preset.place, text=preset.text)] = None
+    writes = [(node, port, key) for node in tree.root.walk() for port, key in connections(node, Output)]
+    count = -1
+    while count < (count := sum(map(len, origins.values()))):
+        for node, port, key in writes:
+            source = node.ports.get(port.copies)
+            if isinstance(source, Key):
+                found = list(origins.get(source, ()))
+                found = [item for origin in found for item in origin.items()] if port.each else found
+            elif source is None:
+                found = [_Origin(node.place, port.kind)]
+            else:
+                literals: Any = source if port.each else [source]
+                found = [_Origin(node.place, text=str(literal)) for literal in literals]
+            origins[key].update(dict.fromkeys(found))
+    return origins
+
+
+def check_dataflow(tree: TreeSpec, supplied: Callable[[Key], bool]) -> None:
+    """Refuse a key that nothing writes, unless a caller supplies it, and a value that its reader cannot take."""
+    origins = _origins(tree)
+    for node in tree.root.walk():
+        for port, key in connections(node, Input):
+            reader = f"port '{port.name}' of {node.id}"
+            if key not in origins and not supplied(key):
+                folder = key.path.rpartition("/")[0]
+                near = [str(other) for other in origins if other.path.rpartition("/")[0] == folder]
+                hint = suggest(str(key), near) if near else "Write it first, or pass it to the SubTree."
+                raise node.place.error(f"{reader} reads {key}, which nothing writes. {hint}")
+            for origin in origins.get(key, ()):
+                if origin.text is not None:
+                    try:
+                        port.accept(origin.text)
+                    except ValueError as error:
+                        raise origin.place.error(sentence(f"for {reader} ({node.place}), {error}")) from None
+                elif not can_feed(origin.kind, port.kind):
+                    raise node.place.error(
+                        f"{reader} takes {type_name(port.kind)}, but {key} holds {type_name(origin.kind)} "
+                        f"from {origin.place}. Connect it to another key."
+                    )

@@ -1,0 +1,132 @@
+"""A tree file with everything that it includes: its trees and its TreeNodesModel, not yet checked against nodes."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dvrk_tasks.errors import suggest
+from dvrk_tasks.tree.xml_file import Element, read_xml
+
+KINDS = ("Action", "Condition", "Control", "Decorator", "SubTree")
+
+EDITOR_ATTRIBUTES = ("_description", "_collapsed", "_favorite", "_hardcoded")
+"""Groot2 and MoveIt Pro keep these for themselves; they have no effect on a run."""
+
+_DIRECTIONS = ("input_port", "output_port", "inout_port")
+_MOST_INCLUDE_DEPTH = 20
+
+
+@dataclass(frozen=True)
+class ModelPort:
+    direction: str
+    default: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """An entry of a TreeNodesModel."""
+
+    kind: str
+    ports: Mapping[str, ModelPort]
+
+
+@dataclass(eq=False)
+class Document:
+    root: Element
+    trees: dict[str, Element] = field(default_factory=dict)
+    models: dict[str, Model] = field(default_factory=dict)
+
+    @property
+    def own_trees(self) -> list[str]:
+        """Those in the file itself."""
+        return [child.attributes["ID"] for child in self.root.children if child.tag == "BehaviorTree"]
+
+    def main(self) -> str | None:
+        """The tree that the file names, or else its only one."""
+        if named := self.root.attributes.get("main_tree_to_execute"):
+            if named not in self.trees:
+                raise self.root.place.error(f"there is no tree '{named}' to execute. {suggest(named, self.trees)}")
+            return named
+        candidates = self.own_trees or list(self.trees)
+        return candidates[0] if len(candidates) == 1 else None
+
+
+def refuse_unknown(element: Element, allowed: Collection[str]) -> None:
+    """Refuse other attributes, and text between the tags."""
+    for name in element.attributes:
+        if name not in allowed and name not in EDITOR_ATTRIBUTES:
+            raise element.place.error(f"<{element.tag}> has no attribute '{name}'. {suggest(name, allowed)}")
+    if element.text:
+        raise element.place.error(f"<{element.tag}> holds the text '{element.text[:40]}'. Make it a comment.")
+
+
+def read_document(path: Path, search: Sequence[Path] = ()) -> Document:
+    """An include is sought beside the file that names it, and then in each folder of `search`."""
+    document = Document(read_xml(path))
+    _absorb(document, document.root, search, (path.resolve(),), set())
+    if not document.trees:
+        raise document.root.place.error('there is no tree. Add a <BehaviorTree ID="...">.')
+    return document
+
+
+def _absorb(
+    document: Document, root: Element, search: Sequence[Path], chain: tuple[Path, ...], seen: set[Path]
+) -> None:
+    if root.tag != "root":
+        raise root.place.error(f'the outermost element is <{root.tag}>. Make it <root BTCPP_format="4">.')
+    refuse_unknown(root, ("BTCPP_format", "main_tree_to_execute", "project_name"))
+    if (version := root.attributes.get("BTCPP_format", "4")) != "4":
+        raise root.place.error(f"BTCPP_format is '{version}', but only 4 is supported. Convert the file with Groot2.")
+    for child in root.children:
+        if child.tag == "BehaviorTree":
+            _add_tree(document, child)
+        elif child.tag == "TreeNodesModel":
+            document.models.update((entry.require("ID"), _model(entry)) for entry in child.children)
+        elif child.tag == "include":
+            path = _included(child, search, chain)
+            if path.resolve() not in seen:
+                seen.add(path.resolve())
+                _absorb(document, read_xml(path), search, (*chain, path.resolve()), seen)
+        else:
+            hint = suggest(child.tag, ("BehaviorTree", "TreeNodesModel", "include"))
+            raise child.place.error(f"<{child.tag}> cannot stand directly in <root>. {hint}")
+
+
+def _add_tree(document: Document, tree: Element) -> None:
+    name = tree.require("ID")
+    refuse_unknown(tree, ("ID",))
+    if name in document.trees:
+        raise tree.place.error(f"the tree '{name}' is also defined at {document.trees[name].place}. Rename one.")
+    if len(tree.children) != 1:
+        raise tree.place.error(
+            f"the tree '{name}' has {len(tree.children)} top nodes. Give it one, such as a Sequence."
+        )
+    document.trees[name] = tree
+
+
+def _included(include: Element, search: Sequence[Path], chain: tuple[Path, ...]) -> Path:
+    if "ros_pkg" in include.attributes:
+        raise include.place.error("ros_pkg is not supported. Give a path relative to this file.")
+    refuse_unknown(include, ("path",))
+    name = include.require("path")
+    path = next((f / name for f in (include.place.file.parent, *search) if (f / name).is_file()), None)
+    if path is None:
+        raise include.place.error(f"the included file '{name}' was not found. Give a path relative to this file.")
+    if path.resolve() in chain:
+        cycle = " > ".join(file.name for file in (*chain, path))
+        raise include.place.error(f"the includes go round in a circle: {cycle}. Remove one.")
+    if len(chain) > _MOST_INCLUDE_DEPTH:
+        raise include.place.error(f"includes are nested more than {_MOST_INCLUDE_DEPTH} deep. Include from the top.")
+    return path
+
+
+def _model(entry: Element) -> Model:
+    if entry.tag not in KINDS:
+        raise entry.place.error(f"<{entry.tag}> cannot stand in a TreeNodesModel. {suggest(entry.tag, KINDS)}")
+    ports = {}
+    for port in entry.children:
+        if port.tag in _DIRECTIONS:
+            ports[port.require("name")] = ModelPort(port.tag, port.attributes.get("default") or None)
+        elif port.tag not in ("MetadataFields", "description"):
+            raise port.place.error(f"<{port.tag}> is not a port. {suggest(port.tag, _DIRECTIONS)}")
+    return Model(entry.tag, ports)

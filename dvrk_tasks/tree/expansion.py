@@ -1,0 +1,151 @@
+"""From a document's elements to node specs: nodes are looked up, ports parsed and subtrees expanded."""
+
+from collections.abc import Mapping
+
+from dvrk_tasks.errors import sentence, suggest
+from dvrk_tasks.tree.document import EDITOR_ATTRIBUTES, KINDS, Document, ModelPort
+from dvrk_tasks.tree.node import Node
+from dvrk_tasks.tree.nodes.subtree import Root, SubTree
+from dvrk_tasks.tree.ports import REQUIRED, Input, Output, Port, ports_of
+from dvrk_tasks.tree.registry import UNSUPPORTED, Registry
+from dvrk_tasks.tree.scope import Scope, key_in
+from dvrk_tasks.tree.spec import NodeSpec, Place, Preset, TreeSpec
+from dvrk_tasks.tree.values import parse, type_name
+from dvrk_tasks.tree.xml_file import MOST_DEPTH, Element
+
+MOST_NODES = 20_000
+
+_CONDITIONS = ("_failureIf", "_successIf", "_skipIf", "_while", "_onSuccess", "_onFailure", "_onHalted", "_post")
+
+
+class Expansion:
+    """Expands one tree of a document."""
+
+    def __init__(self, document: Document, registry: Registry) -> None:
+        self._document, self._registry = document, registry
+        self._presets: list[Preset] = []
+        self._calls: list[str] = []
+        self._count = 0
+
+    def tree(self, name: str) -> TreeSpec:
+        tree, scope = self._document.trees[name], Scope()
+        for port, declared in self._declared(name).items():
+            if declared.default and key_in(declared.default, port) is None:
+                self._presets.append(Preset(scope.local(port), declared.default, tree.place))
+        body = self._body(name, scope, tree.place, 0)
+        root = NodeSpec(name, name, Root, tree.place, {}, (body,), tree.attributes.get("_description", ""))
+        return TreeSpec(root, tuple(self._presets))
+
+    def _declared(self, tree: str) -> Mapping[str, ModelPort]:
+        model = self._document.models.get(tree)
+        return model.ports if model and model.kind == "SubTree" else {}
+
+    def _body(self, tree: str, scope: Scope, caller: Place, depth: int) -> NodeSpec:
+        if tree in self._calls:
+            raise caller.error(f"a tree cannot run itself: {' > '.join([*self._calls, tree])}. Use Repeat or ForEach.")
+        self._calls.append(tree)
+        body = self._node(self._document.trees[tree].children[0], scope, depth + 1)
+        self._calls.pop()
+        return body
+
+    def _node(self, element: Element, scope: Scope, depth: int) -> NodeSpec:
+        place, self._count = element.place, self._count + 1
+        if self._count > MOST_NODES or depth > MOST_DEPTH:
+            limits = f"{MOST_NODES} nodes or {MOST_DEPTH} levels"
+            raise place.error(f"with its subtrees the tree has more than {limits}. Use loops in place of copies.")
+        if element.text:
+            raise place.error(f"<{element.tag}> holds the text '{element.text[:40]}'. Make it a comment.")
+        explicit = element.tag in KINDS
+        node_id = element.require("ID") if explicit else element.tag
+        own = ("name", "ID") if explicit else ("name",)
+        given = {k: v for k, v in element.attributes.items() if k not in own and k not in EDITOR_ATTRIBUTES}
+        if condition := next((name for name in given if name in _CONDITIONS), None):
+            raise place.error(f"{condition} is not supported. Use a Fallback or a ReactiveSequence.")
+        name, description = element.attributes.get("name") or node_id, element.attributes.get("_description", "")
+        if element.tag == "SubTree":
+            body = self._subtree(element, name, given, scope, depth)
+            description = description or self._document.trees[node_id].attributes.get("_description", "")
+            return NodeSpec(node_id, name, SubTree, place, {}, (body,), description)
+        cls = self._class(node_id, element)
+        ports = _ports(node_id, cls, given, scope, place)
+        children = tuple(self._node(child, scope, depth + 1) for child in element.children)
+        spec = NodeSpec(node_id, name, cls, place, ports, children, description)
+        if objection := cls.objection(spec):
+            raise place.error(f"{node_id}: {objection}")
+        return spec
+
+    def _class(self, node_id: str, element: Element) -> type[Node]:
+        place, cls = element.place, self._registry.nodes.get(node_id)
+        if cls is None:
+            if node_id in UNSUPPORTED:
+                raise place.error(f"BehaviorTree.CPP's {node_id} is not supported. See docs/trees.md for what is.")
+            if node_id in self._document.trees:
+                raise place.error(f"'{node_id}' is a tree. Write <SubTree ID=\"{node_id}\"/>.")
+            raise place.error(f"there is no node '{node_id}'. {suggest(node_id, [*self._registry.nodes, 'SubTree'])}")
+        if element.tag in KINDS and element.tag.replace("Condition", "Action") != cls.kind:
+            raise place.error(f'{node_id} is not a {element.tag}. Write <{cls.kind} ID="{node_id}">.')
+        counts, count = cls.child_counts, len(element.children)
+        if count not in counts:
+            wanted = f"at least {counts[0]}" if len(counts) > 2 else " or ".join(map(str, counts))
+            remedy = "Wrap them in a Sequence." if count > counts[-1] > 0 else "Check where its tag is closed."
+            raise place.error(f"{node_id} has {count} children, but takes {wanted}. {remedy}")
+        return cls
+
+    def _subtree(self, element: Element, name: str, given: dict[str, str], caller: Scope, depth: int) -> NodeSpec:
+        tree, place = element.attributes["ID"], element.place
+        if tree not in self._document.trees:
+            raise place.error(f"there is no tree '{tree}'; is its file included? {suggest(tree, self._document.trees)}")
+        if element.children:
+            raise place.error("a SubTree cannot have children. Check where its tag is closed.")
+        try:
+            scope = caller.child(name, bool(parse(bool, given.pop("_autoremap", "false"))))
+        except ValueError as error:
+            raise place.error(f"_autoremap: {error}.") from None
+        declared = self._declared(tree)
+        defaults = {port: model.default for port, model in declared.items() if model.default and not scope.autoremap}
+        for port, text in (defaults | {port: text for port, text in given.items() if text}).items():
+            key = key_in(text, port)
+            scope.fixed[port] = scope.local(port) if key is None else caller.resolve(key)
+            if key is None:
+                self._presets.append(Preset(scope.fixed[port], text, place))
+        body = self._body(tree, scope, place, depth)
+        for port in given:
+            if port not in declared and port not in scope.used:
+                raise place.error(f"the tree '{tree}' has no port '{port}'. {suggest(port, declared or scope.used)}")
+        for port, model in declared.items():
+            if model.direction != "output_port" and port not in scope.fixed and not scope.autoremap:
+                raise place.error(f"the tree '{tree}' needs its input '{port}'. Add {port}=\"...\".")
+        return body
+
+
+def _ports(node_id: str, cls: type[Node], given: Mapping[str, str], scope: Scope, place: Place) -> dict[str, object]:
+    declared, values = ports_of(cls), {}
+    for name, text in given.items():
+        if name not in declared:
+            raise place.error(f"{node_id} has no port '{name}'. {suggest(name, declared)}")
+        port = declared[name]
+        # Groot2 saves a port that was left unset as an empty string.
+        if text or (isinstance(port, Input) and port.default is REQUIRED and _may_be_empty(port)):
+            try:
+                values[name] = _value(port, text, scope)
+            except ValueError as error:
+                raise place.error(sentence(f"port '{name}' of {node_id}: {error}")) from None
+    for name, port in declared.items():
+        required = port.default is REQUIRED if isinstance(port, Input) else isinstance(port, Output) and port.bare
+        if required and name not in values:
+            raise place.error(f"{node_id} needs its port '{name}' ({type_name(port.kind)}). Add {name}=\"...\".")
+    return values
+
+
+def _may_be_empty(port: Input[object]) -> bool:
+    return port.kind in (str, object, tuple[object, ...]) and not port.choices
+
+
+def _value(port: Port, text: str, scope: Scope) -> object:
+    if (key := key_in(text, port.name)) is not None:
+        return scope.resolve(key)
+    if isinstance(port, Input):
+        return port.accept(text)
+    if isinstance(port, Output) and port.bare:
+        return scope.resolve(text.strip())
+    raise ValueError(f"an output needs a key. Write {{{text}}}")

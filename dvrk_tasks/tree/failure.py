@@ -1,0 +1,20 @@
+"""Why a node failed."""
+
+from dataclasses import dataclass
+
+UNMATCHED = "unmatched"
+"""The code of a FailedWith that declines an error. It never hides the failure that it was asked about."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    path: str
+    """The names of the nodes from the root down to the one at fault."""
+    code: str
+    message: str
+    place: str = ""
+    """File and line of that node."""
+
+    def __str__(self) -> str:
+        where = f"{self.path} ({self.place})" if self.place else self.path
+        return f"{self.message} [{self.code}] At {where}."

@@ -1,0 +1,42 @@
+"""The contract between an action leaf and whichever transport serves it."""
+
+from enum import Enum
+from typing import Protocol
+
+from dvrk_tasks.errors import ActionError
+
+
+class GoalState(Enum):
+    PENDING = "pending"
+    ACTIVE = "active"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def ended(self) -> bool:
+        return self is not GoalState.PENDING and self is not GoalState.ACTIVE
+
+
+class GoalHandle(Protocol):
+    """One goal. The transport sees to it that every goal ends, even if its server does not answer."""
+
+    @property
+    def state(self) -> GoalState: ...
+
+    @property
+    def result(self) -> object: ...
+
+    @property
+    def feedback(self) -> object: ...
+
+    @property
+    def error(self) -> ActionError | None: ...
+
+    def cancel(self) -> None:
+        """Ask for the goal to end, whether or not it has been accepted yet. Never blocks; may be called twice."""
+
+
+class ActionClient(Protocol):
+    def send(self, goal: object) -> GoalHandle:
+        """The goal's type says which action it is for. Never blocks."""

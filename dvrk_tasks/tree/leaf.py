@@ -1,0 +1,24 @@
+"""The base of leaves."""
+
+from py_trees.common import Status
+
+from dvrk_tasks.tree.node import Node, Ticking
+
+
+class Leaf(Node):
+    """Write `update`, which must not block. To fail, return `self.fail(code, message)` or raise ActionError."""
+
+    kind = "Action"
+    child_counts = range(1)
+
+    def update(self) -> Status:
+        raise NotImplementedError
+
+    def step(self) -> Ticking:
+        status = self.update()
+        if not isinstance(status, Status):
+            raise TypeError(f"{type(self).__name__}.update returned {status!r}, which is not a py_trees Status")
+        if not self.waiting_for:
+            self.run.lively = True
+        return status
+        yield  # A leaf has no nodes below it to yield.

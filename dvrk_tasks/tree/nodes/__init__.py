@@ -1,0 +1,1 @@
+"""The nodes that every tree can use. Those that BehaviorTree.CPP has keep its names, ports and semantics."""

@@ -1,0 +1,66 @@
+"""Nodes that run their child more than once. One that ends within a tick goes again only at the next tick."""
+
+from dvrk_tasks.tree.node import FAILURE, RUNNING, SKIPPED, SUCCESS, Decorator, Ticking
+from dvrk_tasks.tree.ports import Input, Output
+
+
+class RetryUntilSuccessful(Decorator):
+    """Run the child again when it fails."""
+
+    num_attempts = Input(int, "Attempts in all; -1 for no limit.", least=-1)
+
+    def initialise(self) -> None:
+        self._left = self.num_attempts
+
+    def step(self) -> Ticking:
+        while self._left:
+            was_running = self.child.status is RUNNING
+            yield from self.child.tick()
+            if self.child.status is not FAILURE:
+                return self.child.status
+            self._left -= 1
+            if self._left:
+                self.run.retries += 1
+                if not was_running:
+                    return RUNNING
+        self.failure = self.child.failure
+        return FAILURE
+
+
+class Repeat(Decorator):
+    """Run the child several times, unless it fails."""
+
+    num_cycles = Input(int, "How often; -1 for ever.", least=-1)
+
+    def initialise(self) -> None:
+        self._left = self.num_cycles
+
+    def step(self) -> Ticking:
+        while self._left:
+            was_running = self.child.status is RUNNING
+            yield from self.child.tick()
+            if self.child.status is not SUCCESS:
+                return self.adopt(self.child)
+            self._left -= 1
+            if self._left and not was_running:
+                return RUNNING
+        return SUCCESS
+
+
+class ForEach(Decorator):
+    """Run the child once for each item of a list, unless it fails. An empty list succeeds."""
+
+    items = Input(tuple[object, ...], "The list, read once at the start.")
+    item = Output(object, "The current item.", copies="items", each=True)
+
+    def initialise(self) -> None:
+        self._left = list(reversed(self.items))
+
+    def step(self) -> Ticking:
+        while self._left or self.child.status is RUNNING:
+            if self.child.status is not RUNNING:
+                self.item = self._left.pop()
+            yield from self.child.tick()
+            if self.child.status is not SUCCESS and self.child.status is not SKIPPED:
+                return self.adopt(self.child)
+        return SUCCESS

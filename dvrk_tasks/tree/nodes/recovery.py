@@ -1,0 +1,82 @@
+"""Nodes that deal with a failure."""
+
+from dataclasses import replace
+
+from py_trees.common import Status
+
+from dvrk_tasks.tree.failure import UNMATCHED
+from dvrk_tasks.tree.leaf import Leaf
+from dvrk_tasks.tree.node import FAILURE, RUNNING, SKIPPED, SUCCESS, SelectorLike, SequenceLike, Ticking
+from dvrk_tasks.tree.ports import Input
+
+
+class RecoveryNode(SelectorLike):
+    """Run the first child. When it fails, run the second; if that succeeds, try the first again. As in Nav2."""
+
+    child_counts = range(2, 3)
+    number_of_retries = Input(int, "How often to recover and try again.", default=1, least=0)
+
+    def initialise(self) -> None:
+        self._left, self._recovering = self.number_of_retries, False
+
+    def step(self) -> Ticking:
+        attempt, recovery = self.nodes
+        if not self._recovering:
+            yield from attempt.tick()
+            if self.adopt(attempt) is not FAILURE or not self._left:
+                return attempt.status
+            self._recovering = True
+        yield from recovery.tick()
+        if recovery.status is SUCCESS:
+            self._left, self._recovering = self._left - 1, False
+            self.run.retries += 1
+        elif recovery.status is not RUNNING:
+            if self.failure and recovery.failure and recovery.failure.code != UNMATCHED:
+                message = f"{self.failure.message} Recovery failed too: {recovery.failure.message}"
+                self.failure = replace(self.failure, message=message)
+            return FAILURE
+        return RUNNING
+
+
+class TryCatch(SequenceLike):
+    """Run all children but the last in order. If one fails, run the last to clean up, and then fail."""
+
+    child_counts = range(2, 2**31)
+    catch_on_halt = Input(bool, "Also give the last child one tick when halted.", default=False)
+
+    def initialise(self) -> None:
+        self._index, self._outcome, self._on_halt = 0, SKIPPED, False
+        self._on_halt = self.catch_on_halt
+
+    def step(self) -> Ticking:
+        while self._outcome is not FAILURE:
+            if self._index == len(self.nodes) - 1:
+                self._on_halt = False
+                return self._outcome
+            child = self.nodes[self._index]
+            yield from child.tick()
+            if child.status is RUNNING:
+                return RUNNING
+            if child.status is not SKIPPED:
+                self._outcome = self.adopt(child)
+            self._index += 1
+        self._on_halt = False
+        yield from self.nodes[-1].tick()
+        return RUNNING if self.nodes[-1].status is RUNNING else FAILURE
+
+    def terminate(self, new_status: Status) -> None:
+        if self._on_halt:
+            self.nodes[-1].tick_once()
+            self.halt_children()
+
+
+class FailedWith(Leaf):
+    """Succeed if an error code is one of those listed."""
+
+    error_code = Input(str, "From an action's `error_code` port.", default="")
+    codes = Input(tuple[str, ...], "Separated by semicolons.")
+
+    def update(self) -> Status:
+        if self.error_code in self.codes:
+            return SUCCESS
+        return self.fail(UNMATCHED, f"The error '{self.error_code}' is not one of {', '.join(self.codes)}.")

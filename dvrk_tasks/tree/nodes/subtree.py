@@ -1,0 +1,47 @@
+"""The nodes at the top of a tree."""
+
+import logging
+
+from dvrk_tasks.tree.node import FAILURE, RUNNING, Decorator, Node, Ticking
+
+_log = logging.getLogger(__name__)
+
+
+class SubTree(Decorator):
+    """Run another tree, on a blackboard of its own. Attributes set its keys, or connect them to the caller's."""
+
+    kind = "SubTree"
+
+
+class Root(SubTree):
+    """Halts the whole tree when it can never go on, or when a node's code raises."""
+
+    def step(self) -> Ticking:
+        run = self.run
+        run.lively = not run.leases.settled()
+        try:
+            status = yield from super().step()
+        except Exception as error:
+            culprit = _raiser(error) or self
+            _log.exception("%s raised", culprit.path)
+            culprit.fail("crashed", f"{culprit.name} raised {type(error).__name__}: {error}")
+            self.failure = culprit.failure
+            return FAILURE
+        if status is RUNNING and not run.lively:
+            stuck = [node for node in self.iterate() if isinstance(node, Node) and node.waiting_for]
+            waits = "; ".join(f"{node.name} ({node.spec.place}) waits for {node.waiting_for}" for node in stuck)
+            culprit = stuck[0] if stuck else self
+            culprit.fail("deadlock", f"No branch can go on: {waits or 'nothing is left to run'}.")
+            self.failure = culprit.failure
+            return FAILURE
+        return status
+
+
+def _raiser(error: Exception) -> Node | None:
+    """The innermost node on an exception's stack."""
+    node, trace = None, error.__traceback__
+    while trace is not None:
+        if isinstance(owner := trace.tb_frame.f_locals.get("self"), Node):
+            node = owner
+        trace = trace.tb_next
+    return node

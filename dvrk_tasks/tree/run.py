@@ -1,0 +1,26 @@
+"""What the nodes of one running tree share."""
+
+from dataclasses import dataclass, field
+from itertools import count
+
+from py_trees.behaviour import Behaviour
+
+from dvrk_tasks.tree.clock import Clock
+from dvrk_tasks.tree.goals import ActionClient
+from dvrk_tasks.tree.leases import Leases
+
+_NUMBERS = count(1)
+
+
+@dataclass(eq=False)
+class Run:
+    clock: Clock
+    client: ActionClient
+    namespace: str = field(default_factory=lambda: f"/run{next(_NUMBERS)}/")
+    """py_trees has one blackboard for the whole process."""
+    leases: Leases = field(default_factory=Leases)
+    meetings: dict[str, Behaviour] = field(default_factory=dict)
+    """The node that waits at each meeting point."""
+    retries: int = 0
+    lively: bool = False
+    """Whether this tick has met anything that has ended, or that can end without help from another node."""

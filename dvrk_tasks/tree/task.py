@@ -1,0 +1,67 @@
+"""One run of a loaded tree."""
+
+from py_trees.blackboard import Blackboard
+from py_trees.common import Status
+
+from dvrk_tasks.tree.clock import Clock
+from dvrk_tasks.tree.failure import Failure
+from dvrk_tasks.tree.goals import ActionClient
+from dvrk_tasks.tree.node import RUNNING, Node
+from dvrk_tasks.tree.run import Run
+from dvrk_tasks.tree.spec import NodeSpec, TreeSpec
+
+
+class Task:
+    """Tick it here, or hand `root` to a py_trees BehaviourTree. Close it to clear its part of the blackboard."""
+
+    def __init__(self, tree: TreeSpec, clock: Clock, client: ActionClient) -> None:
+        self.run = Run(clock, client)
+        self.root = self._build(tree.root)
+        for preset in tree.presets:
+            Blackboard.set(self.run.namespace + preset.key.path, preset.text)
+
+    @property
+    def failure(self) -> Failure | None:
+        return self.root.failure
+
+    @property
+    def retries(self) -> int:
+        return self.run.retries
+
+    @property
+    def settled(self) -> bool:
+        """Whether no node is running and every halted goal has ended."""
+        return self.root.status is not RUNNING and self.run.leases.settled()
+
+    def tick(self) -> Status:
+        self.root.tick_once()
+        return self.root.status
+
+    def halt(self) -> None:
+        """Cancel what is running. The transport must go on until `settled`."""
+        if self.root.status is RUNNING:
+            self.root.stop()
+
+    def active_leaves(self) -> list[Node]:
+        """The running nodes that have no running child."""
+        leaves, stack = [], [self.root] if self.root.status is RUNNING else []
+        while stack:
+            node = stack.pop()
+            running = [child for child in node.nodes if child.status is RUNNING]
+            stack += reversed(running)
+            if not running:
+                leaves.append(node)
+        return leaves
+
+    def close(self) -> None:
+        self.halt()
+        for node in self.root.iterate():
+            node.shutdown()
+            while node.blackboards:
+                node.blackboards.pop().unregister()
+        for table in (Blackboard.storage, Blackboard.metadata):
+            for key in [key for key in table if key.startswith(self.run.namespace)]:
+                del table[key]
+
+    def _build(self, spec: NodeSpec) -> Node:
+        return spec.cls(spec, self.run, [self._build(child) for child in spec.children])

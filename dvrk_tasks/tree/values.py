@@ -1,0 +1,67 @@
+"""Port values: reading them from text, and which types can feed which."""
+
+import math
+from enum import Enum
+from typing import Any, get_args, get_origin
+
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
+_IN_WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text", object: "anything"}
+
+
+def element_type(kind: Any) -> Any:
+    """X for `tuple[X, ...]`; None for any other type."""
+    return get_args(kind)[0] if get_origin(kind) is tuple else None
+
+
+def type_name(kind: Any) -> str:
+    element = element_type(kind)
+    return f"list of {type_name(element)}" if element else "any" if kind is object else str(kind.__name__)
+
+
+def parse(kind: Any, text: str) -> object:
+    """A literal as a value of this type. Lists are separated by semicolons. Raises ValueError with the cause."""
+    if element := element_type(kind):
+        return tuple(parse(element, part.strip()) for part in text.split(";")) if text.strip() else ()
+    if kind is str or kind is object:
+        return text
+    try:
+        if kind is bool:
+            return _TRUTH[text.strip().lower()]
+        if kind is int:
+            return int(text)
+        if kind is float and math.isfinite(float(text)):
+            return float(text)
+        if issubclass(kind, Enum):
+            return kind[text.strip()]
+    except (KeyError, ValueError):
+        pass
+    if issubclass(kind, Enum):
+        raise ValueError(f"'{text}' is not one of {', '.join(kind.__members__)}")
+    if kind in _IN_WORDS:
+        raise ValueError(f"'{text}' is not {_IN_WORDS[kind]}")
+    raise ValueError(f"a {type_name(kind)} cannot be written as text; give a {{key}} that holds one")
+
+
+def convert(kind: Any, value: object) -> object:
+    """A blackboard value as this type. Raises ValueError with the cause."""
+    if isinstance(value, str):
+        return parse(kind, value)
+    if element := element_type(kind):
+        if isinstance(value, tuple | list):
+            return tuple(convert(element, item) for item in value)
+    elif isinstance(value, kind):
+        return value
+    elif isinstance(value, int | float) and kind in (int, float, bool) and kind(value) == value:
+        return kind(value)
+    elif isinstance(value, int | float) and kind is str:
+        return str(value)
+    raise ValueError(f"a {type(value).__name__} is not {_IN_WORDS.get(kind) or 'a ' + type_name(kind)}")
+
+
+def can_feed(given: Any, wanted: Any) -> bool:
+    """Whether an output of one type may be connected to an input of another."""
+    if given is object or wanted is object or (given is int and wanted is float):
+        return True
+    if element_type(given) or element_type(wanted):
+        return bool(element_type(given) and element_type(wanted)) and can_feed(*map(element_type, (given, wanted)))
+    return issubclass(given, wanted)
