@@ -1,0 +1,39 @@
+"""Every action, for the transports to serve."""
+
+from dataclasses import dataclass
+
+from dvrk_tasks.actions import motion, perception, planning
+
+
+@dataclass(frozen=True)
+class Action:
+    server: str
+    goal: type
+    result: type
+    latency: str
+    """The key under `sim.latency` that says what it costs in virtual time."""
+    feedback: type | None = None
+
+    @property
+    def name(self) -> str:
+        return self.goal.__name__.removesuffix("Goal")
+
+
+ACTIONS = {
+    action.goal: action
+    for action in (
+        Action("perception", perception.SurveyBoardGoal, perception.SurveyBoardResult, "survey"),
+        Action("perception", perception.LocateBlockGoal, perception.LocateBlockResult, "look"),
+        Action("perception", perception.InspectPegGoal, perception.InspectPegResult, "look"),
+        Action("planning", planning.PlanTransfersGoal, planning.PlanTransfersResult, "schedule"),
+        Action("planning", planning.PlanPickGoal, planning.PlanResult, "plan"),
+        Action("planning", planning.PlanPlaceGoal, planning.PlanResult, "plan"),
+        Action("planning", planning.PlanOfferGoal, planning.PlanResult, "plan"),
+        Action("planning", planning.PlanTakeGoal, planning.PlanResult, "plan"),
+        Action("planning", planning.PlanWithdrawGoal, planning.PlanResult, "plan"),
+        Action("motion", motion.MoveGoal, motion.MotionResult, "admit", motion.MotionFeedback),
+        Action("motion", motion.GraspGoal, motion.MotionResult, "admit", motion.MotionFeedback),
+        Action("motion", motion.ReleaseGoal, motion.MotionResult, "admit", motion.MotionFeedback),
+    )
+}
+"""By the type of their goal."""

@@ -1,0 +1,40 @@
+"""Goals, feedback and results of the motion actions."""
+
+from dataclasses import dataclass
+
+from dvrk_tasks.arrays import Joints
+from dvrk_tasks.motion.trajectory import Trajectory
+
+
+@dataclass(frozen=True)
+class MoveGoal:
+    """Follow a trajectory, as soon as the other arm allows."""
+
+    trajectory: Trajectory
+
+
+@dataclass(frozen=True)
+class GraspGoal:
+    """Close the jaws on the block between them."""
+
+    arm: str
+
+
+@dataclass(frozen=True)
+class ReleaseGoal:
+    """Open the jaws as wide as they were before they closed."""
+
+    arm: str
+
+
+@dataclass(frozen=True)
+class MotionFeedback:
+    waiting: bool
+    """For the other arm to get out of the way."""
+    seconds_left: float
+
+
+@dataclass(frozen=True, eq=False)
+class MotionResult:
+    joints: Joints
+    """By the encoders."""

@@ -1,0 +1,41 @@
+"""Goals and results of the perception actions. What they find also goes into the motion server's belief."""
+
+from dataclasses import dataclass
+
+from dvrk_tasks.scene.estimates import BlockEstimate, BoardEstimate
+
+
+@dataclass(frozen=True)
+class SurveyBoardGoal:
+    """Register the board, find its pegs and fit every block."""
+
+
+@dataclass(frozen=True)
+class SurveyBoardResult:
+    board: BoardEstimate
+    blocks: tuple[BlockEstimate, ...]
+
+
+@dataclass(frozen=True)
+class LocateBlockGoal:
+    """Fit the block on one peg."""
+
+    peg: int
+
+
+@dataclass(frozen=True)
+class LocateBlockResult:
+    estimate: BlockEstimate
+
+
+@dataclass(frozen=True)
+class InspectPegGoal:
+    """Say what is on one peg."""
+
+    peg: int
+
+
+@dataclass(frozen=True)
+class InspectPegResult:
+    state: str
+    """empty, block, perched or hidden."""

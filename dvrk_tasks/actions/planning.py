@@ -1,0 +1,63 @@
+"""Goals and results of the planning actions. Each plans from where the arm's committed motion ends."""
+
+from dataclasses import dataclass
+
+from dvrk_tasks.motion.trajectory import Trajectory
+from dvrk_tasks.peg.transfer import Transfer
+
+
+@dataclass(frozen=True)
+class PlanTransfersGoal:
+    """Order the transfers of one direction."""
+
+    direction: str
+    variant: str
+    arm: str
+
+
+@dataclass(frozen=True)
+class PlanTransfersResult:
+    transfers: tuple[Transfer, ...]
+
+
+@dataclass(frozen=True)
+class PlanPickGoal:
+    """Bring open jaws around the wall of the block on a peg."""
+
+    arm: str
+    peg: int
+
+
+@dataclass(frozen=True)
+class PlanPlaceGoal:
+    """Carry the held block down onto a peg."""
+
+    arm: str
+    peg: int
+
+
+@dataclass(frozen=True)
+class PlanOfferGoal:
+    """Carry the held block towards a peg, to where the other arm can take it."""
+
+    arm: str
+    peg: int
+
+
+@dataclass(frozen=True)
+class PlanTakeGoal:
+    """Bring open jaws around the wall of the block that the other arm holds."""
+
+    arm: str
+
+
+@dataclass(frozen=True)
+class PlanWithdrawGoal:
+    """Go up and wait above the arm's own side of the board."""
+
+    arm: str
+
+
+@dataclass(frozen=True)
+class PlanResult:
+    trajectory: Trajectory

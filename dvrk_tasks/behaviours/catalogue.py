@@ -1,0 +1,19 @@
+"""The leaves that ship."""
+
+from dvrk_tasks.behaviours.motion import Grasp, Move, Release
+from dvrk_tasks.behaviours.perception import ConfirmPeg, LocateBlock, SurveyBoard
+from dvrk_tasks.behaviours.planning import PlanOffer, PlanPick, PlanPlace, PlanTake, PlanWithdraw
+from dvrk_tasks.behaviours.transfers import ConfirmTransfers, PlanTransfers, ReadTransfer, SelectTransfers
+from dvrk_tasks.tree.registry import Registry
+
+LEAVES = (
+    *(SurveyBoard, LocateBlock, ConfirmPeg),
+    *(PlanTransfers, SelectTransfers, ReadTransfer, ConfirmTransfers),
+    *(PlanPick, PlanPlace, PlanOffer, PlanTake, PlanWithdraw),
+    *(Move, Grasp, Release),
+)
+
+
+def registry() -> Registry:
+    """The built-in nodes and these leaves."""
+    return Registry(LEAVES)

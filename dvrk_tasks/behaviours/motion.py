@@ -1,0 +1,44 @@
+"""Leaves that move an arm. Halting one brakes the arm along its path."""
+
+from typing import TypeVar
+
+from dvrk_tasks.actions import motion as actions
+from dvrk_tasks.motion.trajectory import Trajectory
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.tree.action_leaf import ActionLeaf
+from dvrk_tasks.tree.ports import Input
+
+G = TypeVar("G")
+
+
+class Move(ActionLeaf[actions.MoveGoal, actions.MotionResult]):
+    """Follow a planned trajectory, as soon as the other arm allows. Fails if a held block is lost on the way."""
+
+    trajectory = Input(Trajectory, "From a planning leaf.")
+
+    def resources(self) -> tuple[str, ...]:
+        return (self.trajectory.arm,)
+
+    def goal(self) -> actions.MoveGoal:
+        return actions.MoveGoal(self.trajectory)
+
+
+class _JawStroke(ActionLeaf[G, actions.MotionResult]):
+    arm = Input(str, "Arm whose jaws move.", choices=ARM_NAMES)
+
+    def resources(self) -> tuple[str, ...]:
+        return (self.arm,)
+
+
+class Grasp(_JawStroke[actions.GraspGoal]):
+    """Close the jaws on the block between them. Fails if their encoder shows that they closed on nothing."""
+
+    def goal(self) -> actions.GraspGoal:
+        return actions.GraspGoal(self.arm)
+
+
+class Release(_JawStroke[actions.ReleaseGoal]):
+    """Open the jaws again. Refuses if their block is neither on a free peg nor held by the other arm."""
+
+    def goal(self) -> actions.ReleaseGoal:
+        return actions.ReleaseGoal(self.arm)

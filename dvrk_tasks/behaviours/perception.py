@@ -1,0 +1,46 @@
+"""Leaves that look at the board."""
+
+from dvrk_tasks.actions import perception as actions
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.scene.estimates import BLOCK, EMPTY, BlockEstimate
+from dvrk_tasks.tree.action_leaf import ActionLeaf
+from dvrk_tasks.tree.ports import Input, Output
+
+
+class SurveyBoard(ActionLeaf[actions.SurveyBoardGoal, actions.SurveyBoardResult]):
+    """Find the board, its pegs and every block in a fresh depth image."""
+
+    blocks = Output(tuple[BlockEstimate, ...], "The blocks that rest around pegs.")
+
+    def goal(self) -> actions.SurveyBoardGoal:
+        return actions.SurveyBoardGoal()
+
+    def on_result(self, result: actions.SurveyBoardResult) -> None:
+        self.blocks = result.blocks
+
+
+class LocateBlock(ActionLeaf[actions.LocateBlockGoal, actions.LocateBlockResult]):
+    """Find the block on a peg in a fresh depth image."""
+
+    peg = Input(int, "Peg that should hold the block.")
+    block = Output(BlockEstimate, "Pose of the block, with the quality of the fit.")
+
+    def goal(self) -> actions.LocateBlockGoal:
+        return actions.LocateBlockGoal(self.peg)
+
+    def on_result(self, result: actions.LocateBlockResult) -> None:
+        self.block = result.estimate
+
+
+class ConfirmPeg(ActionLeaf[actions.InspectPegGoal, actions.InspectPegResult]):
+    """Succeed if a fresh depth image shows a peg as expected. The error code is what it shows instead."""
+
+    peg = Input(int, "Peg to look at.")
+    expect = Input(str, "What it should show.", choices=(BLOCK, EMPTY))
+
+    def goal(self) -> actions.InspectPegGoal:
+        return actions.InspectPegGoal(self.peg)
+
+    def on_result(self, result: actions.InspectPegResult) -> None:
+        if result.state != self.expect:
+            raise ActionError(result.state, f"Peg {self.peg} should show '{self.expect}' but shows '{result.state}'.")

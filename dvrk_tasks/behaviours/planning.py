@@ -1,0 +1,60 @@
+"""Leaves that plan one move of one arm."""
+
+from typing import TypeVar
+
+from dvrk_tasks.actions import planning as actions
+from dvrk_tasks.motion.trajectory import Trajectory
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.tree.action_leaf import ActionLeaf
+from dvrk_tasks.tree.ports import Input, Output
+
+G = TypeVar("G")
+
+
+class _PlanMove(ActionLeaf[G, actions.PlanResult]):
+    arm = Input(str, "Arm to plan for.", choices=ARM_NAMES)
+    trajectory = Output(Trajectory, "The move, for Move to follow.")
+
+    def on_result(self, result: actions.PlanResult) -> None:
+        self.trajectory = result.trajectory
+
+
+class PlanPick(_PlanMove[actions.PlanPickGoal]):
+    """Choose a grasp for the block on a peg, as last seen, and plan the way to it."""
+
+    peg = Input(int, "Peg that holds the block.")
+
+    def goal(self) -> actions.PlanPickGoal:
+        return actions.PlanPickGoal(self.arm, self.peg)
+
+
+class PlanPlace(_PlanMove[actions.PlanPlaceGoal]):
+    """Plan the way of the held block down onto a peg."""
+
+    peg = Input(int, "Free peg to put it on.")
+
+    def goal(self) -> actions.PlanPlaceGoal:
+        return actions.PlanPlaceGoal(self.arm, self.peg)
+
+
+class PlanOffer(_PlanMove[actions.PlanOfferGoal]):
+    """Plan the way of the held block to a pose in which the other arm can take it."""
+
+    peg = Input(int, "Peg that the block is bound for.")
+
+    def goal(self) -> actions.PlanOfferGoal:
+        return actions.PlanOfferGoal(self.arm, self.peg)
+
+
+class PlanTake(_PlanMove[actions.PlanTakeGoal]):
+    """Choose a grasp for the block that the other arm holds, and plan the way to it."""
+
+    def goal(self) -> actions.PlanTakeGoal:
+        return actions.PlanTakeGoal(self.arm)
+
+
+class PlanWithdraw(_PlanMove[actions.PlanWithdrawGoal]):
+    """Plan the way up to where the arm waits, out of the other arm's way and the camera's view."""
+
+    def goal(self) -> actions.PlanWithdrawGoal:
+        return actions.PlanWithdrawGoal(self.arm)

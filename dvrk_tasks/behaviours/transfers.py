@@ -1,0 +1,68 @@
+"""Leaves that make and read the list of transfers."""
+
+from py_trees.common import Status
+
+from dvrk_tasks.actions.planning import PlanTransfersGoal, PlanTransfersResult
+from dvrk_tasks.peg.transfer import DIRECTIONS, VARIANTS, Transfer
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.scene.estimates import BlockEstimate
+from dvrk_tasks.tree.action_leaf import ActionLeaf
+from dvrk_tasks.tree.leaf import Leaf
+from dvrk_tasks.tree.ports import Input, Output
+
+
+class PlanTransfers(ActionLeaf[PlanTransfersGoal, PlanTransfersResult]):
+    """Decide which arm takes which surveyed block to which peg, and in what order."""
+
+    direction = Input(str, "From pegs 0-5 to pegs 6-11, or the other way.", choices=DIRECTIONS)
+    variant = Input(str, "How the arms share the work.", choices=VARIANTS)
+    arm = Input(str, "The arm that works in the unilateral variant.", default=ARM_NAMES[0], choices=ARM_NAMES)
+    transfers = Output(tuple[Transfer, ...], "In the order in which each arm should do its own.")
+
+    def goal(self) -> PlanTransfersGoal:
+        return PlanTransfersGoal(self.direction, self.variant, self.arm)
+
+    def on_result(self, result: PlanTransfersResult) -> None:
+        self.transfers = result.transfers
+
+
+class SelectTransfers(Leaf):
+    """Keep the transfers whose block one arm picks."""
+
+    transfers = Input(tuple[Transfer, ...], "From PlanTransfers.")
+    picker = Input(str, "The arm.", choices=ARM_NAMES)
+    selected = Output(tuple[Transfer, ...], "Its transfers, in order.")
+
+    def update(self) -> Status:
+        self.selected = tuple(transfer for transfer in self.transfers if transfer.picker == self.picker)
+        return Status.SUCCESS
+
+
+class ReadTransfer(Leaf):
+    """Put the parts of a transfer on the blackboard."""
+
+    transfer = Input(Transfer, "One item of a list of transfers.")
+    source = Output(int, "Peg that the block leaves.")
+    target = Output(int, "Peg that it goes to.")
+    picker = Output(str, "Arm that picks it.")
+    placer = Output(str, "Arm that places it.")
+
+    def update(self) -> Status:
+        transfer = self.transfer
+        self.source, self.target = transfer.source, transfer.target
+        self.picker, self.placer = transfer.picker, transfer.placer
+        return Status.SUCCESS
+
+
+class ConfirmTransfers(Leaf):
+    """Succeed if a survey shows a block on every target peg and none on any source peg."""
+
+    transfers = Input(tuple[Transfer, ...], "From PlanTransfers.")
+    blocks = Input(tuple[BlockEstimate, ...], "From a later SurveyBoard.")
+
+    def update(self) -> Status:
+        occupied = {block.peg for block in self.blocks}
+        for transfer in self.transfers:
+            if transfer.source in occupied or transfer.target not in occupied:
+                return self.fail("wrong_blocks", f"The block of peg {transfer.source} is not on peg {transfer.target}.")
+        return Status.SUCCESS

@@ -1,0 +1,32 @@
+"""The simulator, the action servers and a virtual clock, wired together."""
+
+from dvrk_tasks.actions.in_process import InProcessClient
+from dvrk_tasks.actions.serve_perception import Perception
+from dvrk_tasks.actions.serve_planning import Planning
+from dvrk_tasks.motion.server import MotionServer
+from dvrk_tasks.motion.trajectory import PERIOD
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.sim.simulator import Simulator
+from dvrk_tasks.tree.clock import VirtualClock
+
+
+class Rig:
+    """All that a tree needs to run with no ROS and no robot."""
+
+    def __init__(self, cell: Cell, seed: int) -> None:
+        self.clock = VirtualClock()
+        self.simulator = Simulator(cell, seed)
+        self.motion = MotionServer(cell, self.simulator.arms)
+        referee = self.simulator.referee
+        self.servers = {
+            "planning": Planning(cell, self.motion, lambda move: referee.expect(move.source, move.target)),
+            "perception": Perception(cell, self.motion, self.simulator.camera),
+        }
+        self.client = InProcessClient(self.clock, cell.sim.latency, self.motion, self.servers)
+
+    def step(self) -> None:
+        """One period passes."""
+        self.simulator.advance(PERIOD)
+        self.clock.advance(PERIOD)
+        self.motion.step(self.clock.now())
+        self.client.step()

@@ -1,0 +1,40 @@
+"""The list of commands, and the way in which every one of them ends."""
+
+import os
+import sys
+
+import typer
+
+from dvrk_tasks.cli import campaign, check, robot, run
+from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
+from dvrk_tasks.errors import InputError
+
+
+def _group(description: str) -> typer.Typer:
+    return typer.Typer(
+        help=description, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )  # fmt: skip
+
+
+app = _group("Behaviour-tree tasks for the da Vinci Research Kit. For research only.")
+app.command()(run.run)
+app.command()(campaign.campaign)
+app.command()(check.check)
+
+_robot = _group("Check the kinematic model.")
+_robot.command()(robot.check_log)
+app.add_typer(_robot, name="robot")
+
+
+def main() -> None:
+    # The matrices are tiny, so threads only cost time; campaigns use processes.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    try:
+        app(prog_name="dvrk-tasks")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,56 @@
+"""Installs with pip, and builds with colcon as an ament_python package."""
+
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+NAME = "dvrk_tasks"
+
+# These folders are installed inside the package, where it finds them however it was installed.
+SHARED = {f"{NAME}.share.{folder.replace('/', '.')}": folder for folder in ("trees", "trees/skills", "config")}
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    description="Behaviour-tree task orchestration for the da Vinci Research Kit",
+    long_description=Path("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=[*find_packages(include=[NAME, f"{NAME}.*"]), *SHARED],
+    package_dir=SHARED,
+    package_data={NAME: ["py.typed"], **{package: ["*.xml", "*.yaml"] for package in SHARED}},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}", ["package.xml"]),
+    ],
+    install_requires=[
+        "lxml>=4.8",
+        "mujoco>=3.4",
+        "numba>=0.60",
+        "numpy>=1.24",
+        "open3d-cpu>=0.19; sys_platform == 'linux' and platform_machine == 'x86_64'",
+        "open3d>=0.19; sys_platform != 'linux' or platform_machine != 'x86_64'",
+        "py_trees>=2.3",
+        "pydantic>=2.7",
+        "PyYAML>=5.4",
+        "rich>=13",
+        "scipy>=1.11",
+        "typer>=0.15",
+    ],
+    extras_require={
+        "dev": [
+            "hypothesis",
+            "import-linter",
+            "lxml-stubs",
+            "mypy==2.5.0",
+            "pytest",
+            "pytest-xdist",
+            "python-fcl",
+            "ruff==0.17.8",
+            "types-PyYAML",
+        ]
+    },
+    entry_points={"console_scripts": ["dvrk-tasks = dvrk_tasks.cli.main:main"]},
+    zip_safe=False,
+)

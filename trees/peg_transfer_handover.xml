@@ -1,0 +1,44 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<root BTCPP_format="4" main_tree_to_execute="PegTransferHandover">
+  <include path="skills/survey.xml"/>
+  <include path="skills/pick.xml"/>
+  <include path="skills/handover.xml"/>
+  <include path="skills/place.xml"/>
+
+  <BehaviorTree ID="PegTransferHandover" _description="The full FLS task: every block across and back, each time through a handover.">
+    <Sequence>
+      <SubTree ID="Survey"/>
+      <SubTree ID="OneWay" name="Across" direction="across"/>
+      <SubTree ID="OneWay" name="Back" direction="back"/>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="OneWay" _description="The giver picks the next block while the taker places the last.">
+    <Sequence>
+      <PlanTransfers direction="{direction}" variant="handover" transfers="{transfers}"/>
+      <Parallel success_count="2" failure_count="1">
+        <Sequence name="Giver">
+          <ForEach items="{transfers}" item="{giving}">
+            <Sequence>
+              <ReadTransfer transfer="{giving}" picker="{giver}" source="{source}" target="{bound_for}"/>
+              <SubTree ID="Pick" arm="{giver}" peg="{source}"/>
+              <SubTree ID="Give" arm="{giver}" peg="{bound_for}"/>
+            </Sequence>
+          </ForEach>
+          <SubTree ID="Withdraw" arm="{giver}"/>
+        </Sequence>
+        <Sequence name="Taker">
+          <ForEach items="{transfers}" item="{taking}">
+            <Sequence>
+              <ReadTransfer transfer="{taking}" placer="{taker}" target="{target}"/>
+              <SubTree ID="Take" arm="{taker}"/>
+              <SubTree ID="Place" arm="{taker}" peg="{target}"/>
+            </Sequence>
+          </ForEach>
+          <SubTree ID="Withdraw" arm="{taker}"/>
+        </Sequence>
+      </Parallel>
+      <SubTree ID="Verify" transfers="{transfers}"/>
+    </Sequence>
+  </BehaviorTree>
+</root>

@@ -1,0 +1,24 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<root BTCPP_format="4" main_tree_to_execute="PegTransferParallel">
+  <include path="skills/survey.xml"/>
+  <include path="skills/transfer.xml"/>
+
+  <BehaviorTree ID="PegTransferParallel" _description="Both arms at once move their own blocks across and back.">
+    <Sequence>
+      <SubTree ID="Survey"/>
+      <SubTree ID="OneWay" name="Across" direction="across"/>
+      <SubTree ID="OneWay" name="Back" direction="back"/>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="OneWay">
+    <Sequence>
+      <PlanTransfers direction="{direction}" variant="parallel" transfers="{transfers}"/>
+      <Parallel success_count="2" failure_count="1">
+        <SubTree ID="TransferAll" name="PSM1" arm="PSM1" transfers="{transfers}"/>
+        <SubTree ID="TransferAll" name="PSM2" arm="PSM2" transfers="{transfers}"/>
+      </Parallel>
+      <SubTree ID="Verify" transfers="{transfers}"/>
+    </Sequence>
+  </BehaviorTree>
+</root>

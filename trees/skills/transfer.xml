@@ -1,0 +1,28 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<root BTCPP_format="4">
+  <include path="pick.xml"/>
+  <include path="place.xml"/>
+
+  <BehaviorTree ID="TransferAll" _description="One arm picks and places its share of the transfers, then withdraws.">
+    <Lease resources="{arm}">
+      <Sequence>
+        <SelectTransfers transfers="{transfers}" picker="{arm}" selected="{share}"/>
+        <ForEach items="{share}" item="{transfer}">
+          <Sequence>
+            <ReadTransfer transfer="{transfer}" source="{source}" target="{target}"/>
+            <SubTree ID="Pick" arm="{arm}" peg="{source}"/>
+            <SubTree ID="Place" arm="{arm}" peg="{target}"/>
+          </Sequence>
+        </ForEach>
+        <SubTree ID="Withdraw" arm="{arm}"/>
+      </Sequence>
+    </Lease>
+  </BehaviorTree>
+
+  <TreeNodesModel>
+    <SubTree ID="TransferAll">
+      <input_port name="arm">PSM1 or PSM2.</input_port>
+      <input_port name="transfers">From PlanTransfers.</input_port>
+    </SubTree>
+  </TreeNodesModel>
+</root>

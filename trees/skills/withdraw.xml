@@ -1,0 +1,18 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<root BTCPP_format="4">
+  <BehaviorTree ID="Withdraw" _description="Send an arm up to its waiting pose, with whatever it holds.">
+    <RecoveryNode number_of_retries="2">
+      <Sequence>
+        <PlanWithdraw arm="{arm}" trajectory="{trajectory}" error_code="{error}"/>
+        <Move name="Withdraw" trajectory="{trajectory}" error_code="{error}"/>
+      </Sequence>
+      <FailedWith error_code="{error}" codes="blocked;braked;stale_plan"/>
+    </RecoveryNode>
+  </BehaviorTree>
+
+  <TreeNodesModel>
+    <SubTree ID="Withdraw">
+      <input_port name="arm">PSM1 or PSM2.</input_port>
+    </SubTree>
+  </TreeNodesModel>
+</root>
