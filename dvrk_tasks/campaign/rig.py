@@ -1,5 +1,7 @@
 """The simulator, the action servers and a virtual clock, wired together."""
 
+from collections.abc import Callable
+
 from dvrk_tasks.actions.in_process import InProcessClient
 from dvrk_tasks.actions.serve_perception import Perception
 from dvrk_tasks.actions.serve_planning import Planning
@@ -18,7 +20,7 @@ class Rig:
         self.simulator = Simulator(cell, seed)
         self.motion = MotionServer(cell, self.simulator.arms)
         referee = self.simulator.referee
-        self.servers = {
+        self.servers: dict[str, Callable[[object], object]] = {
             "planning": Planning(cell, self.motion, lambda move: referee.expect(move.source, move.target)),
             "perception": Perception(cell, self.motion, self.simulator.camera),
         }

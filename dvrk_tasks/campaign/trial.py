@@ -12,7 +12,8 @@ from dvrk_tasks.errors import InputError
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.cell_file import load_cell
 from dvrk_tasks.shipped import tree_path, trees_folder
-from dvrk_tasks.tree.loader import TreeSpec, load_tree
+from dvrk_tasks.tree.loader import load_tree
+from dvrk_tasks.tree.spec import TreeSpec
 from dvrk_tasks.tree.task import Task
 
 _TICKS_BETWEEN_REPORTS = 20

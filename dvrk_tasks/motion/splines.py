@@ -48,7 +48,7 @@ class Line:
         return np.array([first[-1], np.abs(first).max(axis=0), np.abs(second).max(axis=0)])
 
 
-def _cubic(start: ArrayLike, v0: ArrayLike, end: ArrayLike, v1: ArrayLike, periods: int) -> Array:
+def _cubic(start: Array | float, v0: Array | float, end: Array | float, v1: Array | float, periods: int) -> Array:
     """Samples of a Hermite cubic, with both ends."""
     s = np.linspace(0, 1, periods + 1)[:, None]
     rise, duration = np.subtract(end, start), periods * PERIOD

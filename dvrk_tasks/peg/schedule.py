@@ -16,7 +16,7 @@ _EASY_GAP = 0.00055
 
 
 def _towards_first_arm(cell: Cell) -> Array:
-    return np.subtract(*(cell.arms[name].base.xyz for name in ARM_NAMES), dtype=float)
+    return np.asarray(np.subtract(cell.arms.PSM1.base.xyz, cell.arms.PSM2.base.xyz))
 
 
 def _ends(cell: Cell, world: World, direction: str) -> tuple[list[int], list[int]]:

@@ -96,7 +96,7 @@ def _half_width(shape: BlockShape) -> int:
 
 @cache
 def _centres(half: int) -> Array:
-    return (np.indices((2 * half + 1, 2 * half + 1)).reshape(2, -1).T - half) * SQUARE
+    return np.asarray((np.indices((2 * half + 1, 2 * half + 1)).reshape(2, -1).T - half) * SQUARE)
 
 
 @cache

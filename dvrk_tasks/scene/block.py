@@ -31,7 +31,7 @@ class BlockShape:
     def fillet_centres(self) -> Array:
         """3 x 2: the outline is everything within `fillet` of the triangle that these span."""
         angles = np.arange(3) * SYMMETRY
-        return (self.corner - self.fillet) * np.column_stack([np.cos(angles), np.sin(angles)])
+        return np.asarray((self.corner - self.fillet) * np.column_stack([np.cos(angles), np.sin(angles)]))
 
     def outline(self, steps_per_corner: int) -> Array:
         """N x 2 points of the outside wall, anticlockwise, with each corner's arc in so many steps."""

@@ -42,8 +42,10 @@ class Node(Behaviour):
         self._keys = {name: run.namespace + key.path for name, key in spec.ports.items() if isinstance(key, Key)}
         if self._keys:
             client, ports = self.attach_blackboard_client(), ports_of(type(self))
-            for name, key in self._keys.items():
-                client.register_key(key, Access.WRITE if isinstance(ports[name], Output) else Access.READ)
+            written = {key for name, key in self._keys.items() if isinstance(ports[name], Output)}
+            # py_trees cannot unregister a key that one client has registered twice.
+            for key in set(self._keys.values()):
+                client.register_key(key, Access.WRITE if key in written else Access.READ)
 
     @classmethod
     def objection(cls, spec: NodeSpec) -> str:
@@ -147,11 +149,11 @@ class Control(Node):
         return next((child for child in self.nodes if child.status is RUNNING), None)
 
 
-class SequenceLike(Control, composites.Sequence):  # type: ignore[misc]
+class SequenceLike(Control, composites.Sequence):  # type: ignore[override]
     memory = True
 
 
-class SelectorLike(Control, composites.Selector):  # type: ignore[misc]
+class SelectorLike(Control, composites.Selector):  # type: ignore[override]
     memory = True
 
 

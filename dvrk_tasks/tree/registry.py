@@ -8,7 +8,7 @@ from dvrk_tasks.tree.adopted import adopt
 from dvrk_tasks.tree.node import Node
 from dvrk_tasks.tree.nodes import blackboard, fallbacks, loops, parallels, recovery, results, sequences, sharing, timers
 
-_BUILT_IN = (
+_BUILT_IN: tuple[type[Node], ...] = (
     *(sequences.Sequence, sequences.ReactiveSequence, fallbacks.Fallback, fallbacks.ReactiveFallback),
     parallels.Parallel,
     *(loops.RetryUntilSuccessful, loops.Repeat, loops.ForEach),

@@ -44,7 +44,7 @@ def read_xml(path: Path) -> Element:
     except etree.XMLSyntaxError as error:
         cause = re.sub(r", line \d+, column \d+$", "", str(error.msg))
         raise InputError(f"is not well-formed XML: {cause}. Mend that line.", path, error.lineno) from None
-    if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
+    if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
         raise InputError("has a DOCTYPE, which could hide entities. Remove it.", path)
     return _plain(root, path, 0)
 

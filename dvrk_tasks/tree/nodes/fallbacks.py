@@ -25,7 +25,7 @@ class Fallback(SelectorLike):
 
 
 class ReactiveFallback(Fallback):
-    """Like Fallback, but start from the first child at every tick, and halt a later one if an earlier one takes over."""
+    """Like Fallback, but start from the first child at every tick, and halt a later one that is overtaken."""
 
     memory = False
 

@@ -19,7 +19,7 @@ def _why_impossible(port: str, count: object, children: int) -> str:
     return ""
 
 
-class Parallel(Control, composites.Parallel):  # type: ignore[misc]
+class Parallel(Control, composites.Parallel):  # type: ignore[override]
     """Tick all unfinished children. Once enough have succeeded or failed, halt the rest."""
 
     success_count = Input(int, "How many must succeed; -1 means all.", default=-1)

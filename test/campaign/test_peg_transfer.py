@@ -1,0 +1,40 @@
+from dataclasses import replace
+
+import pytest
+from helpers.trees import write_tree
+
+from dvrk_tasks.campaign.trial import prepare, run_trial
+
+
+@pytest.mark.parametrize("variant", ["unilateral", "parallel", "handover"])
+@pytest.mark.parametrize(
+    ("cell", "overrides", "transfers"), [(None, [], 12), ("lopsided", ["limits=stock", "board.blocks=2"], 4)]
+)
+def test_each_variant_finishes(variant, cell, overrides, transfers):
+    activities = set()
+    setup = prepare(f"peg_transfer_{variant}", cell, overrides)
+    report = run_trial(setup, 3, on_progress=lambda progress: activities.add(progress.activity))
+    assert report.failure is None
+    assert (report.transfers_done, report.collisions, report.limit_violations) == (transfers, 0, 0)
+    assert report.handovers == (transfers if variant == "handover" else 0)
+    if cell is None:
+        assert ("Reach, Carry" in activities) == (variant != "unilateral"), "one arm picks while the other places"
+
+
+def test_one_seed_gives_one_result():
+    setup = prepare("peg_transfer_handover", None, ["board.blocks=1"])
+    first, again, other = (replace(run_trial(setup, seed), wall_seconds=0, seed=0) for seed in (5, 5, 6))
+    assert first == again != other
+
+
+def test_a_tree_that_claims_success_does_not_fool_the_referee(tmp_path):
+    body = '<Sequence><SurveyBoard/><PlanTransfers direction="across" variant="parallel"/></Sequence>'
+    report = run_trial(prepare(str(write_tree(tmp_path, body)), None, []), 0)
+    assert (report.success, report.transfers_done, report.transfers_wanted) == (False, 0, 6)
+    assert "referee disagrees" in report.failure
+
+
+def test_the_time_limit_halts_a_run_safely():
+    report = run_trial(prepare("peg_transfer_parallel", None, ["sim.time_limit=3"]), 0)
+    assert "sim.time_limit" in report.failure
+    assert (report.collisions, report.limit_violations) == (0, 0)

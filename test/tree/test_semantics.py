@@ -1,0 +1,67 @@
+import re
+
+import pytest
+from helpers.trees import Bench
+
+
+def expand(body):
+    """[a:RS] is a leaf named a that runs and then succeeds."""
+    return re.sub(r"\[(\w+):([SFR-]+)\]", r'<Play name="\1" script="\2"/>', body)
+
+
+CASES = [
+    ("<Sequence>[a:S][b:RS][c:S]</Sequence>", "RS", "a b b c"),
+    ("<Sequence>[a:F][b:S]</Sequence>", "F", "a"),
+    ("<Sequence>[a:-][b:S]</Sequence>", "S", "a b"),
+    ("<Sequence>[a:-][b:-]</Sequence>", "-", "a b"),
+    ("<ReactiveSequence>[a:SSF][b:R]</ReactiveSequence>", "RRF", "a b a b a b!"),
+    ("<ReactiveSequence>[a:SRS][b:RS]</ReactiveSequence>", "RRS", "a b a b! a b"),
+    ("<Fallback>[a:F][b:RS][c:S]</Fallback>", "RS", "a b b"),
+    ("<Fallback>[a:F][b:-]</Fallback>", "F", "a b"),
+    ("<Fallback>[a:-]</Fallback>", "-", "a"),
+    ("<ReactiveFallback>[a:FFS][b:R]</ReactiveFallback>", "RRS", "a b a b a b!"),
+    ("<ReactiveFallback>[a:FRF][b:RF]</ReactiveFallback>", "RRF", "a b a b! a b"),
+    ("<Parallel>[a:S][b:RRS]</Parallel>", "RRS", "a b b b"),
+    ("<Parallel>[a:F][b:R]</Parallel>", "F", "a"),
+    ("<Parallel>[a:R][b:RF]</Parallel>", "RF", "a b a b a!"),
+    ("<Parallel>[a:-][b:RS]</Parallel>", "RS", "a b a b"),
+    ('<Parallel success_count="2" failure_count="2">[a:F][b:S][c:RS]</Parallel>', "RS", "a b c c"),
+    ('<Parallel success_count="2" failure_count="3">[a:F][b:RF][c:R]</Parallel>', "RF", "a b c b c!"),
+    ('<Parallel success_count="1">[a:R][b:RS]</Parallel>', "RS", "a b a b a!"),
+    ('<Parallel success_count="-2">[a:S][b:S][c:R]</Parallel>', "S", "a b"),
+    ('<RetryUntilSuccessful num_attempts="3">[a:F]</RetryUntilSuccessful>', "RRF", "a a a"),
+    ('<RetryUntilSuccessful num_attempts="2">[a:RFS]</RetryUntilSuccessful>', "RS", "a a a"),
+    ('<RetryUntilSuccessful num_attempts="0">[a:S]</RetryUntilSuccessful>', "F", ""),
+    ('<RetryUntilSuccessful num_attempts="-1">[a:FFFFS]</RetryUntilSuccessful>', "RRRRS", "a a a a a"),
+    ('<Repeat num_cycles="2">[a:S]</Repeat>', "RS", "a a"),
+    ('<Repeat num_cycles="0">[a:F]</Repeat>', "S", ""),
+    ('<Repeat num_cycles="-1">[a:SSF]</Repeat>', "RRF", "a a a"),
+    ('<ForEach items="x;y" item="{i}"><Sequence><Note value="{i}"/>[a:RS]</Sequence></ForEach>', "RS", "x a a y a"),
+    ('<ForEach items="" item="{i}">[a:F]</ForEach>', "S", ""),
+    ('<ForEach items="x;y">[a:F]</ForEach>', "F", "a"),
+    ('<Timeout msec="30">[a:R]</Timeout>', "RRRF", "a a a a!"),
+    ('<Timeout msec="0">[a:RRS]</Timeout>', "RRS", "a a a"),
+    ('<Sleep msec="20"/>', "RRS", ""),
+    ("<Inverter>[a:RS]</Inverter>", "RF", "a a"),
+    ("<Inverter>[a:F]</Inverter>", "S", "a"),
+    ("<ForceSuccess>[a:RF]</ForceSuccess>", "RS", "a a"),
+    ("<ForceFailure>[a:S]</ForceFailure>", "F", "a"),
+    ("<Fallback><AlwaysFailure/><AlwaysSuccess/>[a:F]</Fallback>", "S", ""),
+    ("<TryCatch>[a:S][b:S][c:S]</TryCatch>", "S", "a b"),
+    ("<TryCatch>[a:F][b:S][c:RS]</TryCatch>", "RF", "a c c"),
+    ('<Timeout msec="10"><TryCatch catch_on_halt="true">[a:R][c:R]</TryCatch></Timeout>', "RF", "a a! c c!"),
+    ('<RecoveryNode number_of_retries="2">[a:FFS][r:S]</RecoveryNode>', "RRS", "a r a r a"),
+    ("<RecoveryNode>[a:F][r:S]</RecoveryNode>", "RF", "a r a"),
+    ("<RecoveryNode>[a:F][r:RF]</RecoveryNode>", "RF", "a r r"),
+    ('<Repeat num_cycles="2"><RecoveryNode>[a:FSFS][r:S]</RecoveryNode></Repeat>', "RRS", "a r a a r a"),
+    ('<Control ID="Sequence"><Decorator ID="Inverter"><Condition ID="AlwaysFailure"/></Decorator></Control>', "S", ""),
+    ('<Sequence><SetBlackboard output_key="k" value="v"/><Note value="{k}"/></Sequence>', "S", "v"),
+    ('<Note value="a{b}"/>', "S", "a{b}"),
+]
+
+
+@pytest.mark.parametrize(("body", "statuses", "log"), CASES)
+def test_node(tmp_path, body, statuses, log):
+    bench = Bench(tmp_path, expand(body))
+    assert bench.play() == statuses
+    assert " ".join(map(str, bench.log)) == log
