@@ -6,7 +6,7 @@
   <BehaviorTree ID="PegTransferUnilateral" _description="PSM1 moves every block across and back.">
     <Sequence>
       <SubTree ID="Survey"/>
-      <SubTree ID="Withdraw" name="Park the idle arm" arm="PSM2"/>
+      <SubTree ID="Withdraw" name="Park the idle arm" arm="PSM2" far="true"/>
       <SubTree ID="OneWay" name="Across" direction="across"/>
       <SubTree ID="OneWay" name="Back" direction="back"/>
     </Sequence>

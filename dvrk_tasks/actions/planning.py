@@ -56,6 +56,7 @@ class PlanWithdrawGoal:
     """Go up and wait above the arm's own side of the board."""
 
     arm: str
+    far: bool = False
 
 
 @dataclass(frozen=True)

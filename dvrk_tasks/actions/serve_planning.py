@@ -35,6 +35,6 @@ class Planning:
                 return planning.PlanResult(plan_offer(cell, world, arm, peg))
             case planning.PlanTakeGoal(arm):
                 return planning.PlanResult(plan_take(cell, world, arm))
-            case planning.PlanWithdrawGoal(arm):
-                return planning.PlanResult(plan_withdraw(cell, world, arm))
+            case planning.PlanWithdrawGoal(arm, far):
+                return planning.PlanResult(plan_withdraw(cell, world, arm, far))
         raise TypeError(f"not a planning goal: {goal!r}")

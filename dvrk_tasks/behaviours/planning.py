@@ -56,5 +56,7 @@ class PlanTake(_PlanMove[actions.PlanTakeGoal]):
 class PlanWithdraw(_PlanMove[actions.PlanWithdrawGoal]):
     """Plan the way up to where the arm waits, out of the other arm's way and the camera's view."""
 
+    far = Input(bool, "Draw the tool right back, to leave the other arm the whole board.", default=False)
+
     def goal(self) -> actions.PlanWithdrawGoal:
-        return actions.PlanWithdrawGoal(self.arm)
+        return actions.PlanWithdrawGoal(self.arm, self.far)

@@ -21,6 +21,8 @@ class Job:
     waiting: bool = False
     """For the other arm to get out of the way."""
     seconds_left: float = 0.0
+    refused_at: int | None = None
+    """The server's count of changes when the other arm was last found resting in the way."""
 
     def raise_if_stopped(self) -> None:
         if self.error:

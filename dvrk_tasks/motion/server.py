@@ -216,8 +216,11 @@ class MotionServer:
                     self._changes += 1
                     job.waiting = False
                     return
-                if other in self._jobs and self._jobs[other][0].waiting:
-                    raise ActionError("blocked", f"{arm} and {other} are each in the other's way.")
+                job.refused_at = seen
+                if other in self._jobs and self._jobs[other][0].refused_at == seen:
+                    # The older plan gives way, so that if the two are stuck again it is the other's turn.
+                    oldest = next(iter(self._jobs.values()))[0]
+                    oldest.error = ActionError("blocked", f"{arm} and {other} are each in the other's way.")
             job.waiting = True
             waited = 0.0 if self._streamer.tracks[other].moving else waited + PERIOD
             if waited > self._cell.motion.patience:

@@ -23,10 +23,19 @@ class Style:
 
     depth: float
     room: float
+    lean: float = 0.0
+    """Of the jaws along the wall, one way for one grasp of a side and the other way for the other."""
 
 
-STYLES = (Style(0.004, 0.0009), Style(0.004, 0.0006), Style(0.003, 0.0005), Style(0.0025, 0.0004))
-"""In order of preference. A shallower, tighter grasp spreads the tips less, for when a peg or a block is near."""
+STYLES = (
+    Style(0.004, 0.0009),
+    Style(0.004, 0.0006),
+    Style(0.003, 0.0005),
+    Style(0.0025, 0.0004),
+    Style(0.003, 0.0005, 0.5),
+)
+"""In order of preference. A shallower, tighter grasp spreads the tips less, for when a peg or a block is near.
+A leaning one keeps the wrist away from the peg when the shaft comes in low."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,31 +44,30 @@ class Grasp:
 
     block_from_jaws: Pose
     opening: float
-    style: Style
 
 
-def _least_opening(shape: BlockShape, block_from_jaws: Pose, room: float) -> float:
+def _least_opening(shape: BlockShape, block_from_jaws: Pose, room: float) -> float | None:
+    """Wider is not always clearer, since the inner finger nears the far side of the bore."""
     finger, fingers, size = finger_capsules(), np.empty((6, 8)), np.array(astuple(shape))
-    narrow, wide = 0.0, math.pi / 2
-    for _ in range(12):
-        middle = (narrow + wide) / 2
-        place_fingers(finger, block_from_jaws, middle, fingers)
-        clear = capsules_block_gap(fingers, size, np.eye(4), room) >= room
-        narrow, wide = (narrow, middle) if clear else (middle, wide)
-    return wide
+    for opening in np.arange(0.05, 1.2, 0.005):
+        place_fingers(finger, block_from_jaws, opening, fingers)
+        if capsules_block_gap(fingers, size, np.eye(4), room) >= room:
+            return float(opening)
+    return None
 
 
 @cache
 def grasps(shape: BlockShape, style: Style) -> tuple[Grasp, ...]:
-    """All six, each opened no wider than the style needs."""
+    """All six, each opened no wider than the style needs; none if the bore is too narrow for the style."""
     # The flat of the inner finger bridges the bore's curve, so it meets the wall a little beside the grasp point.
     inside = math.sqrt(max(shape.bore_radius**2 - (1.6 * _OFF_CENTRE) ** 2, 0.0))
-    wall, hinge = (inside + shape.side) / 2, shape.height - style.depth + FINGER_LENGTH
-    pointing_down = rotation(2, math.pi / 2) @ rotation(0, math.pi)
-    poses = [
-        rotation(2, (side + 0.5) * SYMMETRY) @ translation((wall, along, hinge)) @ pointing_down
-        for side in range(3)
-        for along in (-_OFF_CENTRE, _OFF_CENTRE)
-    ]
-    opening = _least_opening(shape, poses[0], style.room)
-    return tuple(Grasp(pose, opening, style) for pose in poses)
+    wall, pointing_down = (inside + shape.side) / 2, rotation(2, math.pi / 2) @ rotation(0, math.pi)
+    found = []
+    for sign in (-1, 1):
+        # Leaning about the direction in which the jaws close keeps the fingers flat on the wall.
+        tips = translation((wall, sign * _OFF_CENTRE * (not style.lean), shape.height - style.depth))
+        hinge = tips @ rotation(0, sign * style.lean) @ translation((0, 0, FINGER_LENGTH)) @ pointing_down
+        poses = [rotation(2, (side + 0.5) * SYMMETRY) @ hinge for side in range(3)]
+        if (opening := _least_opening(shape, poses[0], style.room)) is not None:
+            found += [Grasp(pose, opening) for pose in poses]
+    return tuple(found)

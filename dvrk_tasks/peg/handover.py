@@ -40,8 +40,8 @@ def _take_goals(router: Router, grip: Grip) -> Iterator[Joints]:
     opened[JAW] = grip.opening
     let_go = world.with_grip(grip.arm, None)
     free = CollisionModel(cell, let_go)
-    rise = Line(cell.arms[grip.arm], opened, router.up, STYLES[0].depth + HEADROOM)
-    way_out = free.sweep(grip.arm, rise.joints(np.linspace(0, rise.length, 5)))
+    rise = Line(cell.arms[grip.arm], opened, router.up, STYLES[0].depth + 2 * HEADROOM)
+    way_out = free.sweep(grip.arm, rise.joints(np.linspace(0, rise.length, 9)))
     holding = router.collisions.sweep(grip.arm, world.arm(grip.arm).resting[None])
     for style in STYLES:
         for block_from_jaws, opening in _partner_grasps(cell, grip, style):
@@ -62,7 +62,8 @@ def _offer_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
     there = apply(board_from_world, world.board.pegs[peg])
     # Each tool leans towards its own remote centre, so they part upwards if the grasps line up with the bases.
     bases = board_from_world[:2, :3] @ np.subtract(cell.arms[taker].base.xyz, router.settings.base.xyz)
-    pair = _partner_grasps(cell, grip, STYLES[0])[0][0][:2, 3] - block_from_jaws[:2, 3]
+    partner = next((pose for style in STYLES for pose, _ in _partner_grasps(cell, grip, style)), np.eye(4))
+    pair = partner[:2, 3] - block_from_jaws[:2, 3]
     aligned = math.atan2(bases[1], bases[0]) - math.atan2(pair[1], pair[0])
     for rise in _RISES:
         for along in _ALONG:
@@ -95,4 +96,4 @@ def plan_take(cell: Cell, world: World, arm: str) -> Trajectory:
         raise ActionError("jaws_full", f"{arm} already holds a block.")
     if (grip := world.grip(giver)) is None:
         raise ActionError("jaws_empty", f"{giver} holds no block for {arm} to take.")
-    return router.plan(_take_goals(router, grip), f"take the block from {giver}")
+    return router.plan(_take_goals(router, grip), f"take the block from {giver}", detour=True)

@@ -25,10 +25,9 @@ def pick_goals(router: Router, block: BlockEstimate) -> Iterator[Goal]:
     """
     peg, cramped = router.world.board.pegs[block.peg], []
     for style in STYLES:
-        six = grasps(router.cell.block.shape, style)
-        poses = [block.world_from_block @ grasp.block_from_jaws for grasp in six]
-        for pose in sorted(poses, key=lambda pose: -float(np.linalg.norm(pose[:3, 3] - peg))):
-            if (joints := router.reach(pose, six[0].opening)) is None:
+        six = [(block.world_from_block @ g.block_from_jaws, g.opening) for g in grasps(router.cell.block.shape, style)]
+        for pose, opening in sorted(six, key=lambda grasp: -float(np.linalg.norm(grasp[0][:3, 3] - peg))):
+            if (joints := router.reach(pose, opening)) is None:
                 continue
             gap = float(router.collisions.gaps(router.arm, router.descent(joints))[:, 0].min())
             if gap >= max(_AS_ROOMY * style.room, router.cell.motion.clearance.scene):

@@ -1,8 +1,9 @@
 """Moves over the peg board: up out of wherever the tool is, across above the pegs, and down to a goal."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice, pairwise, product
 
 import numpy as np
 
@@ -26,7 +27,8 @@ HEADROOM = 0.002
 _EXTRA_HEIGHTS = (0.0, 0.003, 0.007, 0.013)
 """A traverse sags, since it swings about the remote centre. These are added in turn until it is clear."""
 
-_GOALS_TRIED = 6
+_ASIDE = 0.015
+_GOALS_TRIED, _GOALS_DETOURED = 6, 3
 _ROLL_RESERVE = 1.2
 """An empty tool stays this far inside its roll range, to leave room for turning the block that it will hold."""
 
@@ -53,6 +55,7 @@ class Router:
         self.up = world.board.world_from_board[:3, 2]
         self.unreachable = ""
         """Why the last pose that was out of reach was so."""
+        self._obstacle = ""
         self._board_from_world = inverse(world.board.world_from_board)
         self._grip = world.grip(arm)
 
@@ -88,35 +91,79 @@ class Router:
         line = self.line(joints)
         return line.joints(np.linspace(0, line.length, int(line.length / 0.0015) + 2))
 
-    def plan(self, goals: Iterable[Joints], purpose: str) -> Trajectory:
-        """A route to the first goal that has one. A route that need not wait for the other arm comes first."""
-        in_the_way, reason = None, ""
-        for _, goal in zip(range(_GOALS_TRIED), goals, strict=False):
-            for extra in _EXTRA_HEIGHTS:
-                positions = route(
-                    self.line(self.start, extra), self.line(goal, extra), self.cell.rate_limits, self.cell.motion.timing
-                )
-                if positions is None:
-                    reason = "it cannot be timed within the limits"
-                    continue
-                reason = limit_breach(positions, self.settings.model, self.cell.rate_limits)
-                reason = reason or self.collisions.obstruction(self.arm, positions)
-                if reason:
-                    continue
+    def plan(self, goals: Iterable[Joints], purpose: str, *, detour: bool = False) -> Trajectory:
+        """A route to the first goal that has one. A route that need not wait for the other arm comes first.
+
+        With `detour`, the other arm is not expected to move, so a longer way round it is better than waiting.
+        """
+        in_the_way, tried = None, []
+        for goal in islice(goals, _GOALS_TRIED):
+            tried.append(goal)
+            for positions in self._direct_routes(goal):
                 if self.collisions.clear_of_other_arm(self.arm, positions):
                     return Trajectory(self.arm, positions)
                 in_the_way = in_the_way or Trajectory(self.arm, positions)
-                if not self.collisions.clear_of_other_arm(self.arm, positions[: len(positions) // 5 + 1]):
+                if not detour and not self.collisions.clear_of_other_arm(
+                    self.arm, positions[: len(positions) // 5 + 1]
+                ):
                     return in_the_way  # The other arm is so near that every route must wait for it.
-                if not self.collisions.clear_of_other_arm(self.arm, positions[-1:]):
+                if detour or not self.collisions.clear_of_other_arm(self.arm, positions[-1:]):
                     break
+        detour = detour or in_the_way is None
+        for positions in (found for goal in tried[:_GOALS_DETOURED] if detour for found in self._detours(goal)):
+            clear = self.collisions.clear_of_other_arm(self.arm, positions)
+            if (clear or in_the_way is None) and self._is_allowed(positions):
+                if clear:
+                    return Trajectory(self.arm, positions)
+                in_the_way = Trajectory(self.arm, positions)
         if in_the_way:
             return in_the_way
-        if reason:
-            raise ActionError("no_path", f"{self.arm} has no clear way to {purpose}: {reason}.")
+        if self._obstacle:
+            raise ActionError("no_path", f"{self.arm} has no clear way to {purpose}: {self._obstacle}.")
         if self.unreachable:
             raise ActionError("unreachable", f"{self.arm} cannot {purpose}: {self.unreachable}.")
         raise ActionError("no_room", f"{self.arm} has no room to {purpose}.")
+
+    def _direct_routes(self, goal: Joints) -> Iterator[Array]:
+        for extra in _EXTRA_HEIGHTS:
+            lift, lower = self.line(self.start, extra), self.line(goal, extra)
+            positions = route(lift, lower, self.cell.rate_limits, self.cell.motion.timing)
+            if positions is None:
+                self._obstacle = "it cannot be timed within the limits"
+            elif self._is_allowed(positions):
+                yield positions
+
+    def _detours(self, goal: Joints) -> Iterator[Array]:
+        """Routes that stop at each corner, and that leave or arrive with no turn, from the arm's own side."""
+        lift, lower = self.line(self.start), self.line(goal)
+        asides = [[*leave, *arrive] for leave, arrive in product(self._asides(lift), self._asides(lower))]
+        for corners in (*asides, self._halfway(lift, lower)):
+            vias = [Line(self.settings, via, self.up, 0.0) for via in corners]
+            legs = [route(*ends, self.cell.rate_limits, "stop_and_go") for ends in pairwise([lift, *vias, lower])]
+            if all(leg is not None for leg in legs):
+                yield np.vstack([leg for leg in legs if leg is not None])
+
+    def _asides(self, line: Line) -> list[list[Joints]]:
+        """No via; one away from the other arm; and one drawn back along the shaft."""
+        top = line.joints(line.length)[0]
+        base = np.array(self.settings.base.xyz)
+        outwards = base - self.cell.arms[self.world.other_arm(self.arm).name].base.xyz
+        ways = outwards - (outwards @ self.up) * self.up, base - world_from_jaws(self.settings, top)[:3, 3]
+        vias = [Line(self.settings, top, way / np.linalg.norm(way), _ASIDE).joints(_ASIDE)[0] for way in ways]
+        return [[], *([via] for via in vias)]
+
+    def _halfway(self, lift: Line, lower: Line) -> list[Joints]:
+        """A via that props up a long traverse, which would sag."""
+        ends = [line.joints(line.length)[0] for line in (lift, lower)]
+        middle = (ends[0] + ends[1]) / 2
+        heights = [self._height(world_from_jaws(self.settings, joints)[:3, 3]) for joints in (*ends, middle)]
+        rise = max(min(heights[:2]) + _ASIDE - heights[2], 0.0)
+        return [Line(self.settings, middle, self.up, rise).joints(rise)[0]]
+
+    def _is_allowed(self, positions: Array) -> bool:
+        breach = limit_breach(positions, self.settings.model, self.cell.rate_limits)
+        self._obstacle = breach or self.collisions.obstruction(self.arm, positions)
+        return not self._obstacle
 
     def _height(self, point: Array) -> float:
         return float(apply(self._board_from_world, point)[2])

@@ -1,7 +1,6 @@
 """The pose in which an arm waits: above its own side of the board, clear of the other arm and of the camera's view."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,14 +8,20 @@ from dvrk_tasks.arrays import Joints
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.peg.routes import Router
 from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.robot.transforms import heading, inverse, rotation, translation
+from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.tool import world_from_jaws
+from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
 from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
 from dvrk_tasks.scene.world import World
 
+_PARKED_DEPTH = 0.062
+"""From the remote centre to the jaws' hinge: little more than keeps the wrist out of the cannula."""
 
-def _waiting_goals(router: Router) -> Iterator[Joints]:
+_WORKING_RISES = (0.0, 0.015, 0.025, 0.035, 0.045)
+"""Heights of a working arm's hinge above the pegs' tips."""
+
+
+def _waiting_goals(router: Router, far: bool) -> list[Joints]:
     cell, world = router.cell, router.world
     world_from_board = world.board.world_from_board
     board_from_world = inverse(world_from_board)
@@ -29,13 +34,35 @@ def _waiting_goals(router: Router) -> Iterator[Joints]:
     turn = heading(board_from_world @ world_from_jaws(router.settings, router.start))
     # High enough for a held block to clear the pegs, and to look under from the camera.
     hinge = cell.board.peg_height + 1.5 * cell.block.height + FINGER_LENGTH
-    for share in (0.8, 1.2, 0.4):
-        pose = translation((*(centre + share * edge * outwards), hinge)) @ rotation(2, turn) @ rotation(0, math.pi)
-        if (joints := router.reach(world_from_board @ pose, router.start[JAW])) is not None:
-            yield joints
+    places = [np.append(centre + share * edge * outwards, hinge) for share in (0.8, 1.2, 0.4)]
+    if far:
+        base = apply(board_from_world, np.array(router.settings.base.xyz))
+        bearings = math.atan2(outwards[1], outwards[0]) + np.radians([0, 60, -60, 100, -100])
+        swings = [(0.0, 0.0, -1.0), *((0.6 * math.cos(bearing), 0.6 * math.sin(bearing), -0.8) for bearing in bearings)]
+        drawn_in = [base + _PARKED_DEPTH * np.array(way) for way in swings]
+        places = [place for place in drawn_in if place[2] > hinge] + places
+    poses = [world_from_board @ translation(place) @ rotation(2, turn) @ rotation(0, math.pi) for place in places]
+    goals = [joints for pose in poses if (joints := router.reach(pose, router.start[JAW])) is not None]
+    return _least_in_the_way(router, goals) if far else goals
 
 
-def plan_withdraw(cell: Cell, world: World, arm: str) -> Trajectory:
-    """Up from wherever the arm is, and over to its waiting pose, with what it holds."""
+def _least_in_the_way(router: Router, goals: list[Joints]) -> list[Joints]:
+    """Sorted by how often the other arm could not be above a peg. The back ends of the shafts count too."""
+    cell, world, model = router.cell, router.world, router.collisions
+    other = world.other_arm(router.arm).name
+    spots = [foot + (cell.board.peg_height + rise) * router.up for foot in world.board.pegs for rise in _WORKING_RISES]
+    upright = translation(-world.board.world_from_board[:3, 3]) @ world.board.world_from_board @ rotation(0, math.pi)
+    working = joints_for_jaws(cell.arms[other], np.array([translation(spot) @ upright for spot in spots]), 0.0, 0.0)
+    theirs = [model.sweep(other, joints[None]) for joints in working]
+
+    def hindrance(goal: Joints) -> int:
+        mine = model.sweep(router.arm, goal[None])
+        return sum(not model.arms_apart(mine, sweep) for sweep in theirs)
+
+    return sorted(goals, key=hindrance)
+
+
+def plan_withdraw(cell: Cell, world: World, arm: str, far: bool) -> Trajectory:
+    """Up from wherever the arm is, and over to its waiting pose, with what it holds. `far` leaves the whole board."""
     router = Router(cell, world, arm)
-    return router.plan(_waiting_goals(router), "wait above its side of the board")
+    return router.plan(_waiting_goals(router, far), "wait above its side of the board", detour=far)

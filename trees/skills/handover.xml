@@ -11,7 +11,7 @@
         </Sequence>
         <Sequence name="Make way">
           <FailedWith error_code="{error}" codes="no_path;blocked;braked;stale_plan;collision"/>
-          <SubTree ID="Withdraw" arm="{arm}"/>
+          <SubTree ID="Withdraw" arm="{arm}" far="true"/>
         </Sequence>
       </RecoveryNode>
       <Meet at="offered"/>

@@ -16,7 +16,7 @@
       <Sequence name="Back off">
         <FailedWith error_code="{error}" codes="missed_grasp;poor_fit;no_room;no_path;blocked;braked;stale_plan;collision"/>
         <Release arm="{arm}"/>
-        <SubTree ID="Withdraw" arm="{arm}"/>
+        <SubTree ID="Withdraw" arm="{arm}" far="true"/>
       </Sequence>
     </RecoveryNode>
   </BehaviorTree>

@@ -12,7 +12,7 @@
         </Sequence>
         <Sequence name="Make way">
           <FailedWith error_code="{error}" codes="no_path;blocked;braked;stale_plan;collision"/>
-          <SubTree ID="Withdraw" arm="{arm}"/>
+          <SubTree ID="Withdraw" arm="{arm}" far="true"/>
         </Sequence>
       </RecoveryNode>
       <RecoveryNode number_of_retries="5">

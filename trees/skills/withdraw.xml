@@ -3,7 +3,7 @@
   <BehaviorTree ID="Withdraw" _description="Send an arm up to its waiting pose, with whatever it holds.">
     <RecoveryNode number_of_retries="2">
       <Sequence>
-        <PlanWithdraw arm="{arm}" trajectory="{trajectory}" error_code="{error}"/>
+        <PlanWithdraw arm="{arm}" far="{far}" trajectory="{trajectory}" error_code="{error}"/>
         <Move name="Withdraw" trajectory="{trajectory}" error_code="{error}"/>
       </Sequence>
       <FailedWith error_code="{error}" codes="blocked;braked;stale_plan"/>
@@ -13,6 +13,7 @@
   <TreeNodesModel>
     <SubTree ID="Withdraw">
       <input_port name="arm">PSM1 or PSM2.</input_port>
+      <input_port name="far" default="false">Leave the other arm the whole board.</input_port>
     </SubTree>
   </TreeNodesModel>
 </root>
