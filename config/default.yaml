@@ -48,7 +48,7 @@ motion:
   speed: 1.0
   clearance: {scene: 0.0003, arms: 0.001}
   tracking_error: 0.003
-  patience: 10.0
+  patience: 4.0
 
 jaws:
   closed: -0.1745  # -10 degrees

@@ -9,9 +9,10 @@ import numpy as np
 from dvrk_tasks.arrays import Pose
 from dvrk_tasks.robot.transforms import rotation, translation
 from dvrk_tasks.scene.block import SYMMETRY, BlockShape
+from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.distance_kernel import capsules_block_gap
 from dvrk_tasks.scene.tool_kernel import place_fingers
-from dvrk_tasks.scene.tool_shape import FINGER_LENGTH, finger_capsules
+from dvrk_tasks.scene.tool_shape import FINGER_LENGTH, TIP_THICKNESS, finger_capsules
 
 _OFF_CENTRE = 0.001
 """A side's two grasps are this far from its middle."""
@@ -23,8 +24,6 @@ class Style:
 
     depth: float
     room: float
-    lean: float = 0.0
-    """Of the jaws along the wall, one way for one grasp of a side and the other way for the other."""
 
 
 STYLES = (
@@ -32,10 +31,9 @@ STYLES = (
     Style(0.004, 0.0006),
     Style(0.003, 0.0005),
     Style(0.0025, 0.0004),
-    Style(0.003, 0.0005, 0.5),
+    Style(0.0018, 0.00035),
 )
-"""In order of preference. A shallower, tighter grasp spreads the tips less, for when a peg or a block is near.
-A leaning one keeps the wrist away from the peg when the shaft comes in low."""
+"""In order of preference. A shallower, tighter grasp spreads the tips less, for when a peg or a block is near."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +62,17 @@ def grasps(shape: BlockShape, style: Style) -> tuple[Grasp, ...]:
     wall, pointing_down = (inside + shape.side) / 2, rotation(2, math.pi / 2) @ rotation(0, math.pi)
     found = []
     for sign in (-1, 1):
-        # Leaning about the direction in which the jaws close keeps the fingers flat on the wall.
-        tips = translation((wall, sign * _OFF_CENTRE * (not style.lean), shape.height - style.depth))
-        hinge = tips @ rotation(0, sign * style.lean) @ translation((0, 0, FINGER_LENGTH)) @ pointing_down
+        hinge = translation((wall, sign * _OFF_CENTRE, shape.height - style.depth + FINGER_LENGTH)) @ pointing_down
         poses = [rotation(2, (side + 0.5) * SYMMETRY) @ hinge for side in range(3)]
         if (opening := _least_opening(shape, poses[0], style.room)) is not None:
             found += [Grasp(pose, opening) for pose in poses]
     return tuple(found)
+
+
+def usable_styles(cell: Cell) -> list[Style]:
+    """Those whose inner finger can open again beside a peg that stands a little beyond the bore's centre."""
+    shape, peg = cell.block.shape, cell.board.peg_diameter / 2
+    space = (shape.bore_radius + shape.side) / 2 - peg + 0.35 * (shape.bore_radius - peg)
+    spreads = {style: FINGER_LENGTH * math.sin(g.opening / 2) for style in STYLES for g in grasps(shape, style)}
+    fitting = [style for style, spread in spreads.items() if spread + TIP_THICKNESS + style.room < space]
+    return fitting or list(spreads)[-1:]

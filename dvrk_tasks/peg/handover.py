@@ -11,7 +11,7 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import held_pose
 from dvrk_tasks.motion.splines import Line
 from dvrk_tasks.motion.trajectory import Trajectory
-from dvrk_tasks.peg.grasps import STYLES, Style, grasps
+from dvrk_tasks.peg.grasps import STYLES, Style, grasps, usable_styles
 from dvrk_tasks.peg.routes import HEADROOM, Router
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply, inverse, rotation, translation
@@ -43,7 +43,7 @@ def _take_goals(router: Router, grip: Grip) -> Iterator[Joints]:
     rise = Line(cell.arms[grip.arm], opened, router.up, STYLES[0].depth + 2 * HEADROOM)
     way_out = free.sweep(grip.arm, rise.joints(np.linspace(0, rise.length, 9)))
     holding = router.collisions.sweep(grip.arm, world.arm(grip.arm).resting[None])
-    for style in STYLES:
+    for style in usable_styles(cell):
         for block_from_jaws, opening in _partner_grasps(cell, grip, style):
             if (joints := router.reach(block @ block_from_jaws, opening)) is None:
                 continue

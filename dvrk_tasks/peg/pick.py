@@ -7,7 +7,7 @@ import numpy as np
 from dvrk_tasks.arrays import Joints
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.trajectory import Trajectory
-from dvrk_tasks.peg.grasps import STYLES, grasps
+from dvrk_tasks.peg.grasps import grasps, usable_styles
 from dvrk_tasks.peg.routes import Goal, Router
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.estimates import BlockEstimate
@@ -24,7 +24,7 @@ def pick_goals(router: Router, block: BlockEstimate) -> Iterator[Goal]:
     against grasping behind the peg becomes a measured gap, which also covers the neighbouring blocks.
     """
     peg, cramped = router.world.board.pegs[block.peg], []
-    for style in STYLES:
+    for style in usable_styles(router.cell):
         six = [(block.world_from_block @ g.block_from_jaws, g.opening) for g in grasps(router.cell.block.shape, style)]
         for pose, opening in sorted(six, key=lambda grasp: -float(np.linalg.norm(grasp[0][:3, 3] - peg))):
             if (joints := router.reach(pose, opening)) is None:

@@ -20,7 +20,7 @@ _DROP = 0.001
 """The block is let go this far above the board."""
 
 _TURNS = sorted(np.radians(np.arange(-180, 180, 15)), key=abs)
-_SHIFTS = (0.35, 0.15)
+_SHIFTS = (0.35, 0.15, 0.6)
 """Shares of the bore's play by which the peg ends up beyond the centre, on the side away from the fingers."""
 
 _ROOMY = 0.0012

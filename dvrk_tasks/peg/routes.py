@@ -13,7 +13,7 @@ from dvrk_tasks.motion.grips import held_pose
 from dvrk_tasks.motion.splines import Line, route
 from dvrk_tasks.motion.trajectory import Trajectory, limit_breach
 from dvrk_tasks.robot.kinematics import why_out_of_reach, within_reach
-from dvrk_tasks.robot.model import ROLL
+from dvrk_tasks.robot.model import INSERTION, ROLL
 from dvrk_tasks.robot.transforms import apply, inverse, rotation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
@@ -96,7 +96,9 @@ class Router:
 
         With `detour`, the other arm is not expected to move, so a longer way round it is better than waiting.
         """
-        in_the_way, tried = None, []
+        other = self.world.other_arm(self.arm)
+        parked = other.resting[INSERTION] < self.cell.arms[other.name].model.working_lower[INSERTION] + _ASIDE
+        in_the_way, tried, detour = None, [], detour or bool(parked)
         for goal in islice(goals, _GOALS_TRIED):
             tried.append(goal)
             for positions in self._direct_routes(goal):

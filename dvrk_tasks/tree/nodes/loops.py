@@ -1,5 +1,6 @@
 """Nodes that run their child more than once. One that ends within a tick goes again only at the next tick."""
 
+from dvrk_tasks.tree.failure import UNMATCHED
 from dvrk_tasks.tree.node import FAILURE, RUNNING, SKIPPED, SUCCESS, Decorator, Ticking
 from dvrk_tasks.tree.ports import Input, Output
 
@@ -18,12 +19,13 @@ class RetryUntilSuccessful(Decorator):
             yield from self.child.tick()
             if self.child.status is not FAILURE:
                 return self.child.status
+            declined = self.child.failure is not None and self.child.failure.code == UNMATCHED
+            self.failure = self.failure if declined and self.failure else self.child.failure
             self._left -= 1
             if self._left:
-                self.run.retries += 1
+                self.run.retries += not declined
                 if not was_running:
                     return RUNNING
-        self.failure = self.child.failure
         return FAILURE
 
 
