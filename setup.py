@@ -19,10 +19,11 @@ setup(
     python_requires=">=3.10",
     packages=[*find_packages(include=[NAME, f"{NAME}.*"]), *SHARED],
     package_dir=SHARED,
-    package_data={NAME: ["py.typed"], **{package: ["*.xml", "*.yaml"] for package in SHARED}},
+    package_data={NAME: ["py.typed"], **{package: ["*.xml", "*.yaml", "*.rviz"] for package in SHARED}},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
+        (f"share/{NAME}/launch", ["launch/task.launch.py"]),
     ],
     install_requires=[
         "lxml>=4.8",

@@ -57,6 +57,10 @@ jaws:
 calibration:
   model: none
 
+ros:
+  arms: {PSM1: PSM1, PSM2: PSM2}
+  camera: {cloud: points/xyz, capture: capture, timeout: 10.0}
+
 sim:
   cable: none
   lag: 0.02

@@ -16,3 +16,6 @@ Points: TypeAlias = Annotated[Array, "points"]
 
 Joints: TypeAlias = Annotated[Array, "joints"]
 """Seven positions: yaw, pitch, insertion, roll, wrist pitch, wrist yaw and jaw."""
+
+Numbers: TypeAlias = Annotated[Array, "numbers"]
+"""A flat list of any length."""

@@ -33,3 +33,7 @@ def tree_path(name_or_path: str) -> Path:
 
 def cell_path(name_or_path: str) -> Path:
     return _find("cell", name_or_path, _folder("config"), ".yaml")
+
+
+def rviz_config() -> Path:
+    return _folder("config") / "dvrk_tasks.rviz"

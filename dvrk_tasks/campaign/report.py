@@ -1,6 +1,8 @@
 """What a run reports, as it goes and at its end."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+
+from dvrk_tasks.sim.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -14,24 +16,52 @@ class Progress:
 
 @dataclass(frozen=True)
 class RunReport:
-    """`success` needs both the tree and the referee to say so."""
+    """What only a referee can know is None on hardware."""
 
     success: bool
     seed: int
     sim_seconds: float
     wall_seconds: float
-    collisions: int
-    limit_violations: int
     retries: int
-    transfers_done: int
-    transfers_wanted: int
-    """Those that the tree scheduled."""
-    seconds_per_transfer: float | None
-    """The whole run's simulated time, surveys included, over the transfers done."""
     interrupted: bool
     failure: str | None
-    incidents: tuple[str, ...]
+    collisions: int | None = None
+    limit_violations: int | None = None
+    transfers_done: int = 0
+    transfers_wanted: int = 0
+    """Those that the tree scheduled."""
+    seconds_per_transfer: float | None = None
+    """The whole run's time, surveys included, over the transfers done."""
     handovers: int = 0
+    incidents: tuple[str, ...] = ()
 
     def as_json(self) -> dict[str, object]:
         return asdict(self)
+
+
+def judged(report: RunReport, verdict: Verdict) -> RunReport:
+    """The tree's own report with the referee's findings. Success needs both to say so."""
+    failure = report.failure
+    if failure is None and not verdict.success:
+        failure = f"The tree succeeded, but the referee disagrees: {verdict.incidents[0]}."
+    counts = {name: value for name, value in asdict(verdict).items() if hasattr(report, name)}
+    pace = report.sim_seconds / verdict.transfers_done if verdict.transfers_done else None
+    return replace(report, success=failure is None, failure=failure, seconds_per_transfer=pace, **counts)
+
+
+def summary(tree: str, report: RunReport) -> str:
+    outcome = "was interrupted" if report.interrupted else "succeeded" if report.success else "failed"
+    simulated, rows = report.collisions is not None, []
+    if report.transfers_wanted:
+        done = f"{report.transfers_done} of {report.transfers_wanted}"
+        rows.append(("transfers", f"{done}, {report.handovers} by handover"))
+    pace = f", {report.seconds_per_transfer:.2f} s a transfer" if report.seconds_per_transfer else ""
+    rows.append(("simulated time" if simulated else "task time", f"{report.sim_seconds:.1f} s{pace}"))
+    rows.append(("wall time", f"{report.wall_seconds:.1f} s"))
+    if simulated:
+        rows += [("collisions", str(report.collisions)), ("limit violations", str(report.limit_violations))]
+    rows.append(("retries", str(report.retries)))
+    if report.failure and not report.interrupted:
+        rows += [("failure", report.failure), *(("referee", incident) for incident in report.incidents[:5])]
+    title = f"{tree} {outcome}" + (f" (simulated, seed {report.seed})." if simulated else ".")
+    return "\n".join([title, *(f"  {label:18}{value}" for label, value in rows)])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from py_trees.common import Status
 
 from dvrk_tasks.behaviours.catalogue import registry
-from dvrk_tasks.campaign.report import Progress, RunReport
+from dvrk_tasks.campaign.report import Progress, RunReport, judged
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.cell_file import load_cell
@@ -29,14 +29,26 @@ class Setup:
     cell: Cell
 
 
-def prepare(tree: str, cell: str | None, overrides: Sequence[str]) -> Setup:
-    """Load a tree and a cell, each by shipped name or path. Raises InputError."""
-    setup = Setup(load_tree(tree_path(tree), registry(), [trees_folder()]), load_cell(cell, overrides))
+def load_task_tree(name_or_path: str) -> TreeSpec:
+    return load_tree(tree_path(name_or_path), registry(), [trees_folder()])
+
+
+def check_setup(tree: str | None, cell: Cell, cell_source: str | None) -> TreeSpec | None:
+    """Load a tree, and check that the cell suits it. Raises InputError."""
+    spec = load_task_tree(tree) if tree is not None else None
     from dvrk_tasks.peg.reach import why_board_is_out_of_reach  # Numba loads slowly; a typo need not wait for it.
 
-    if reason := why_board_is_out_of_reach(setup.cell):
-        raise InputError(reason, cell)
-    return setup
+    if reason := why_board_is_out_of_reach(cell):
+        raise InputError(reason, cell_source)
+    return spec
+
+
+def prepare(tree: str, cell: str | None, overrides: Sequence[str]) -> Setup:
+    """Load a tree and a cell, each by shipped name or path. Raises InputError."""
+    settings = load_cell(cell, overrides)
+    spec = check_setup(tree, settings, cell)
+    assert spec is not None
+    return Setup(spec, settings)
 
 
 def run_trial(
@@ -65,9 +77,7 @@ def run_trial(
         stopped = status is Status.RUNNING and interrupted()
         failure = str(task.failure) if status is Status.FAILURE else None
         if status is Status.RUNNING:
-            failure = (
-                "Interrupted." if stopped else f"The run took longer than sim.time_limit, {cell.sim.time_limit:g} s."
-            )
+            failure = "Interrupted." if stopped else f"The run passed sim.time_limit, {cell.sim.time_limit:g} s."
         retries = task.retries
         task.halt()
         while not task.settled:
@@ -77,22 +87,5 @@ def run_trial(
     seconds = rig.clock.now()
     for _ in range(_SETTLING_TICKS):
         rig.step()
-    verdict = referee.verdict()
-    if not failure and not verdict.success:
-        failure = f"The tree succeeded, but the referee disagrees: {verdict.incidents[0]}."
-    return RunReport(
-        success=failure is None,
-        seed=seed,
-        sim_seconds=seconds,
-        wall_seconds=time.perf_counter() - began,
-        collisions=verdict.collisions,
-        limit_violations=verdict.limit_violations,
-        retries=retries,
-        transfers_done=verdict.transfers_done,
-        transfers_wanted=verdict.transfers_wanted,
-        seconds_per_transfer=seconds / verdict.transfers_done if verdict.transfers_done else None,
-        interrupted=stopped,
-        failure=failure,
-        incidents=verdict.incidents,
-        handovers=verdict.handovers,
-    )
+    wall_seconds = time.perf_counter() - began
+    return judged(RunReport(failure is None, seed, seconds, wall_seconds, retries, stopped, failure), referee.verdict())

@@ -51,8 +51,8 @@ def _details(runs: list[RunReport]) -> str:
     if paces := [run.seconds_per_transfer for run in runs if run.success and run.seconds_per_transfer]:
         rows.append(("time a transfer", f"{sum(paces) / len(paces):.2f} s simulated, {max(paces):.2f} s at worst"))
     rows += [
-        ("collisions", str(sum(run.collisions for run in runs))),
-        ("limit violations", str(sum(run.limit_violations for run in runs))),
+        ("collisions", str(sum(run.collisions or 0 for run in runs))),
+        ("limit violations", str(sum(run.limit_violations or 0 for run in runs))),
         ("retries", str(sum(run.retries for run in runs))),
     ]
     if runs:

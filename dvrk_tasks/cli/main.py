@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dvrk_tasks.cli import campaign, check, robot, run
+from dvrk_tasks.cli import campaign, check, robot, ros, run
 from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
 from dvrk_tasks.errors import InputError
 
@@ -21,6 +21,9 @@ app = _group("Behaviour-tree tasks for the da Vinci Research Kit. For research o
 app.command()(run.run)
 app.command()(campaign.campaign)
 app.command()(check.check)
+app.command()(ros.up)
+app.command()(ros.doctor)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(ros.node)
 
 _robot = _group("Check the kinematic model.")
 _robot.command()(robot.check_log)

@@ -2,7 +2,7 @@
 
 import typer
 
-from dvrk_tasks.campaign.report import RunReport
+from dvrk_tasks.campaign.report import summary
 from dvrk_tasks.cli import options
 from dvrk_tasks.cli.terminal import FAILED, INTERRUPTED, deferred_interrupt, print_json, progress_bar
 
@@ -30,23 +30,3 @@ def run(
     else:
         print(summary(setup.tree.root.name, report))
     raise typer.Exit(INTERRUPTED if report.interrupted else 0 if report.success else FAILED)
-
-
-def summary(tree: str, report: RunReport) -> str:
-    outcome = "was interrupted" if report.interrupted else "succeeded" if report.success else "failed"
-    rows = []
-    if report.transfers_wanted:
-        rows.append(
-            ("transfers", f"{report.transfers_done} of {report.transfers_wanted}, {report.handovers} by handover")
-        )
-    pace = f", {report.seconds_per_transfer:.2f} s a transfer" if report.seconds_per_transfer else ""
-    rows += [
-        ("simulated time", f"{report.sim_seconds:.1f} s{pace}"),
-        ("wall time", f"{report.wall_seconds:.1f} s"),
-        ("collisions", str(report.collisions)),
-        ("limit violations", str(report.limit_violations)),
-        ("retries", str(report.retries)),
-    ]
-    if report.failure and not report.interrupted:
-        rows += [("failure", report.failure), *(("referee", incident) for incident in report.incidents[:5])]
-    return "\n".join([f"{tree} {outcome} (simulated, seed {report.seed}).", *(f"  {k:18}{v}" for k, v in rows)])

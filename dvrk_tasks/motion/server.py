@@ -28,6 +28,12 @@ _STALLED = 0.05
 """Jaws that stay this much wider than a setpoint part-way through a stroke have something between them."""
 
 
+def nominal_world(cell: Cell) -> World:
+    """What is believed before anything has been seen."""
+    board = cell.board.pose.matrix
+    return World(BoardEstimate(board, apply(board, cell.board.peg_feet), rmse=0.0))
+
+
 class MotionServer:
     """Admits motions that are within limits and clear of the scene and the other arm, and streams them.
 
@@ -37,8 +43,7 @@ class MotionServer:
     def __init__(self, cell: Cell, arms: Mapping[str, Arm]) -> None:
         self._cell = cell
         self._streamer = Streamer(arms)
-        board = cell.board.pose.matrix
-        self._belief = World(BoardEstimate(board, apply(board, cell.board.peg_feet), rmse=0.0))
+        self._belief = nominal_world(cell)
         self._jobs: dict[str, tuple[Job, Steps]] = {}
         self._openings = {name: float(track.resting[JAW]) for name, track in self._streamer.tracks.items()}
         self._braking = RATE_LIMITS[cell.limits].acceleration  # A reduced speed is no reason to stop slowly.
@@ -46,7 +51,8 @@ class MotionServer:
 
     def world(self) -> World:
         tracks = self._streamer.tracks.items()
-        return replace(self._belief, arms=tuple(ArmState(n, t.reading.measured, t.resting) for n, t in tracks))
+        arms = tuple(ArmState(name, t.reading.measured, t.resting, t.reading.problem) for name, t in tracks)
+        return replace(self._belief, arms=arms)
 
     def observe(self, sighting: Sighting) -> None:
         self._believe(self._belief.after(sighting))

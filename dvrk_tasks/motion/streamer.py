@@ -11,7 +11,7 @@ from dvrk_tasks.robot.devices import Arm, ArmReading
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.scene.collision import LEVERS
 
-_LONGEST_STEP = 5.0
+LONGEST_STEP = 5.0
 """In periods. After a longer stall both arms take up their motion where it was, rather than jump ahead."""
 
 _MEMORY = 20
@@ -53,7 +53,8 @@ class Track:
             self.arm.servo(setpoint, now)
             self.moving = phase - self.start < len(self.positions) - 0.5
         elif self.reading.problem:
-            return
+            self._recent.clear()  # So that whichever setpoint the controller comes back with is adopted.
+            setpoint = self.resting
         else:
             setpoint = self.resting
             # The controller reports a setpoint late, so only one that was not sent from here means a new place.
@@ -90,7 +91,7 @@ class Streamer:
 
     def stream(self, now: float) -> None:
         if self._last_time is not None:
-            self.phase += min(max(round((now - self._last_time) / PERIOD, 6), 0.0), _LONGEST_STEP)
+            self.phase += min(max(round((now - self._last_time) / PERIOD, 6), 0.0), LONGEST_STEP)
         self._last_time = now
         for track in self.tracks.values():
             track.stream(self.phase, now)

@@ -13,6 +13,9 @@ ARM_NAMES = ("PSM1", "PSM2")
 JOINT_NAMES = ("yaw", "pitch", "insertion", "roll", "wrist_pitch", "wrist_yaw", "jaw")
 INSERTION, ROLL, JAW = 2, 3, 6
 
+EFFORT_LIMITS = (3.316, 3.316, 9.878, 0.33, 0.25, 0.2, 0.16)
+"""A Classic PSM's, in newton metres and newtons."""
+
 MIN_WRIST_DEPTH = 0.045
 """The dVRK keeps the end of the shaft this far past the remote centre, so that the wrist is out of the cannula."""
 

@@ -52,3 +52,16 @@ def angle_between(first: Pose, second: Pose) -> float:
 def heading(pose: Pose) -> float:
     """The angle of a pose's x axis about its parent's z axis."""
     return math.atan2(pose[1, 0], pose[0, 0])
+
+
+def to_rpy(pose: Pose) -> tuple[float, float, float]:
+    """The angles that `from_xyz_rpy` takes. Undoing yaw before roll is found keeps it exact near a pitch of 90°."""
+    yaw = heading(pose)
+    unturned = rotation(2, -yaw) @ pose
+    return math.atan2(-unturned[1, 2], unturned[1, 1]), math.atan2(-unturned[2, 0], unturned[0, 0]), yaw
+
+
+def pointing(direction: Array) -> Pose:
+    """A turn that takes the z axis to a direction."""
+    x, y, z = direction
+    return rotation(2, math.atan2(y, x)) @ rotation(1, math.atan2(math.hypot(x, y), z))

@@ -193,6 +193,32 @@ class Calibration(Section):
     """The correction applied to setpoints."""
 
 
+TopicName = Annotated[str, Field(pattern=r"^/?[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*$")]
+
+
+class ArmTopics(Section):
+    PSM1: TopicName
+    """What the arm's topics start with. Like all names here, it is in the nodes' namespace unless it starts with /."""
+    PSM2: TopicName
+
+    def __getitem__(self, name: str) -> str:
+        return {"PSM1": self.PSM1, "PSM2": self.PSM2}[name]
+
+
+class CameraTopics(Section):
+    cloud: TopicName
+    """A PointCloud2 topic, in metres, in the optical frame."""
+    capture: TopicName | None
+    """The Trigger service that takes an image; none for a camera that streams."""
+    timeout: Seconds
+    """For an image to arrive."""
+
+
+class Ros(Section):
+    arms: ArmTopics
+    camera: CameraTopics
+
+
 class Cell(Section):
     """A work cell. Units are metres, radians and seconds."""
 
@@ -207,6 +233,7 @@ class Cell(Section):
     motion: Motion
     jaws: Jaws
     calibration: Calibration
+    ros: Ros
     sim: Simulation
 
     @cached_property

@@ -26,10 +26,10 @@ class _Layer:
     """What its relative paths start from."""
 
 
-def load_cell(name_or_path: str | Path | None = None, overrides: Sequence[str] = ()) -> Cell:
+def load_cell(name_or_path: str | Path | None = None, overrides: Sequence[str] = (), *, hardware: bool = False) -> Cell:
     """A shipped cell by name, or a file. Raises InputError."""
-    layers = [_file_layer(cell_path("default"))]
-    if name_or_path is not None:
+    layers = [_file_layer(cell_path(name)) for name in (("default", "hardware") if hardware else ("default",))]
+    if name_or_path is not None and name_or_path != "default":
         layers.append(_file_layer(cell_path(str(name_or_path))))
     layers += [_override_layer(override) for override in overrides]
     merged: dict[str, Any] = {}

@@ -15,6 +15,8 @@ class ArmState:
     name: str
     measured: Joints
     resting: Joints
+    problem: str = ""
+    """Why it cannot be commanded."""
 
 
 @dataclass(frozen=True, eq=False)

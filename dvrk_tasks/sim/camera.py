@@ -61,16 +61,23 @@ class RayCamera:
 
     def capture(self, region: Region | None = None) -> Points:
         """The points of one image in the optical frame; with a region, only those whose rays pass through it."""
-        mesh = self._in_view(region)
+        return self.expose(region)()
+
+    def expose(self, region: Region | None) -> Callable[[], Points]:
+        """Fix what an image shows now. The function returned does the slow part, and may run on another thread."""
+        sight = self._sight()
+        return lambda: self._develop(sight, region)
+
+    def _develop(self, sight: Sight, region: Region | None) -> Points:
+        mesh = self._in_view(sight, region)
         scene = o3d.t.geometry.RaycastingScene(nthreads=1)
         scene.add_triangles(o3d.core.Tensor(mesh.vertices.astype(np.float32)), o3d.core.Tensor(mesh.triangles))
         x, y = _pixels(self._settings, region)
         batches = [slice(start, start + RAYS_AT_ONCE) for start in range(0, len(x), RAYS_AT_ONCE)]
         return np.concatenate([np.empty((0, 3)), *(self._measure(scene, x[batch], y[batch]) for batch in batches)])
 
-    def _in_view(self, region: Region | None) -> Mesh:
+    def _in_view(self, sight: Sight, region: Region | None) -> Mesh:
         """In the optical frame. Leaving out what no ray can hit saves most of the time to build the scene."""
-        sight = self._sight()
         meshes = [self._board.moved(self._camera_from_world @ sight.world_from_board)]
         world_from_pegs = sight.world_from_board @ self._board_from_pegs
         for part, poses in ((self._peg, world_from_pegs), (self._block, sight.world_from_blocks)):

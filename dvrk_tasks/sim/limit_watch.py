@@ -12,10 +12,11 @@ _BATCH = 100
 class LimitWatch:
     """Finds each unbroken run of setpoints beyond a joint's range, speed or acceleration."""
 
-    def __init__(self, model: PsmModel, limits: RateLimits, start: Joints) -> None:
-        self._model, self._limits = model, limits
+    def __init__(self, model: PsmModel, limits: RateLimits, joints: slice, start: Joints) -> None:
+        self._names, self._lower, self._upper = JOINT_NAMES[joints], model.lower[joints], model.upper[joints]
+        self._limits = RateLimits(limits.velocity[joints], limits.acceleration[joints])
         self._times: list[float] = []
-        self._setpoints = [start, start]
+        self._setpoints = [start[joints]] * 2
         self._breaching = False
         self._found: list[tuple[float, str]] = []
 
@@ -39,13 +40,13 @@ class LimitWatch:
         speeds = np.diff(positions, axis=0) / np.maximum(np.diff(times, axis=0), 1e-9)
         accelerations = 2 * np.diff(speeds, axis=0) / np.maximum(times[2:] - times[:-2], 1e-9)
         breaches = {
-            "range": (positions[2:] < self._model.lower - 1e-6) | (positions[2:] > self._model.upper + 1e-6),
+            "range": (positions[2:] < self._lower - 1e-6) | (positions[2:] > self._upper + 1e-6),
             "speed limit": np.abs(speeds[1:]) > self._limits.velocity * _ROUNDING,
             "acceleration limit": np.abs(accelerations) > self._limits.acceleration * _ROUNDING,
         }
         bad = np.any([breach.any(axis=1) for breach in breaches.values()], axis=0)
         for row in np.flatnonzero(bad & ~np.append(self._breaching, bad[:-1])):
             limit, breach = next((limit, breach[row]) for limit, breach in breaches.items() if breach[row].any())
-            self._found.append((self._times[row + 2], f"{JOINT_NAMES[int(breach.argmax())]} broke its {limit}"))
+            self._found.append((self._times[row + 2], f"{self._names[int(breach.argmax())]} broke its {limit}"))
         self._breaching = bool(bad[-1])
         del self._times[:-2], self._setpoints[:-2]

@@ -6,10 +6,10 @@ import mujoco
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Pose
-from dvrk_tasks.robot.model import ARM_NAMES, INSERTION, JAW, JOINT_NAMES, ROLL
-from dvrk_tasks.robot.transforms import rotation, translation
+from dvrk_tasks.robot.model import ARM_NAMES, INSERTION, JAW
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.tool_shape import LINK_RADIUS, SHAFT_RADIUS, WRIST_FROM_JAWS, finger_capsules
+from dvrk_tasks.scene.chain import arm_chain
+from dvrk_tasks.scene.tool_shape import finger_capsules
 from dvrk_tasks.sim.layout import Layout
 
 TIMESTEP = 0.002
@@ -57,26 +57,22 @@ def _finger_vertices() -> Array:
 
 
 def _add_arm(spec: mujoco.MjSpec, cell: Cell, name: str) -> None:
-    arm = cell.arms[name]
     others = sum(ARM_BITS[other] | FINGER_BITS[other] for other in ARM_NAMES if other != name)
-    body = spec.worldbody.add_body(name=f"{name}/base", **_placed(arm.base.matrix))
-    capsule = {"type": mujoco.mjtGeom.mjGEOM_CAPSULE, "contype": ARM_BITS[name], "conaffinity": others}
-    for index, link in enumerate(arm.model.links):
-        pose = rotation(0, link.alpha) @ translation((link.a, 0, link.d)) @ rotation(2, link.theta)
-        if index == len(arm.model.links) - 1:
-            body.add_geom(name=f"{name}/link", fromto=(0, 0, 0, link.a, 0, 0), size=(LINK_RADIUS, 0, 0), **capsule)
-        body = _add_link(body, f"{name}/{JOINT_NAMES[index]}", pose)
-        _add_servo(spec, body, index, (0, 0, 1), cell.sim.lag)
-        if index == ROLL:
-            body.add_geom(name=f"{name}/shaft", fromto=(0, 0, -link.d, 0, 0, 0), size=(SHAFT_RADIUS, 0, 0), **capsule)
-    jaws = _add_link(body, f"{name}/jaws", WRIST_FROM_JAWS)
-    for side in (0, 1):
-        finger = _add_link(jaws, f"{name}/finger{side}", rotation(2, side * math.pi))
-        _add_servo(spec, finger, JAW, (-1, 0, 0), cell.sim.lag)
-        finger.add_geom(
-            name=finger.name, type=mujoco.mjtGeom.mjGEOM_MESH, meshname="finger", contype=FINGER_BITS[name],
-            conaffinity=others, rgba=(0.8, 0.8, 0.85, 1),
-        )  # fmt: skip
+    bodies = {"world": spec.worldbody}
+    for link in arm_chain(cell.arms[name]):
+        body = bodies[link.name] = _add_link(bodies[link.parent], f"{name}/{link.name}", link.parent_from_link)
+        if link.joint is not None:
+            _add_servo(spec, body, link.joint, link.axis, cell.sim.lag)
+        if link.joint == JAW:
+            body.add_geom(
+                name=body.name, type=mujoco.mjtGeom.mjGEOM_MESH, meshname="finger", contype=FINGER_BITS[name],
+                conaffinity=others, rgba=(0.8, 0.8, 0.85, 1),
+            )  # fmt: skip
+        elif len(link.capsules):
+            body.add_geom(
+                name=body.name, type=mujoco.mjtGeom.mjGEOM_CAPSULE, fromto=link.capsules[0, :6],
+                size=(link.capsules[0, 6], 0, 0), contype=ARM_BITS[name], conaffinity=others,
+            )  # fmt: skip
 
 
 def _add_board(spec: mujoco.MjSpec, cell: Cell, world_from_board: Pose) -> None:

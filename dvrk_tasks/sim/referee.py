@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dvrk_tasks.arrays import Joints
+from dvrk_tasks.arrays import Array
 from dvrk_tasks.robot.model import ARM_NAMES, RATE_LIMITS
 from dvrk_tasks.sim.limit_watch import LimitWatch
 from dvrk_tasks.sim.truth import Part, Truth
@@ -21,10 +21,9 @@ class Referee:
     """Counts collisions, limit violations and transfers. docs/simulator.md states its rules."""
 
     def __init__(self, truth: Truth) -> None:
-        self._truth, cell = truth, truth.cell
-        self._watches = {
-            name: LimitWatch(cell.arms[name].model, RATE_LIMITS[cell.limits], truth.joints(name)) for name in ARM_NAMES
-        }
+        self._truth = truth
+        self._starts = {name: truth.joints(name) for name in ARM_NAMES}
+        self._watches: dict[tuple[str, int], LimitWatch] = {}
         self._last_touch: dict[frozenset[str], float] = {}
         self._collisions = self._wanted = self._handovers = 0
         self.transfers_done = 0
@@ -38,8 +37,11 @@ class Referee:
         self._wanted += source not in self._targets
         self._targets[source] = target
 
-    def see_setpoint(self, arm: str, setpoint: Joints, time: float) -> None:
-        self._watches[arm].add(setpoint, time)
+    def see_setpoint(self, arm: str, joints: slice, positions: Array, time: float) -> None:
+        if (key := (arm, joints.start)) not in self._watches:
+            cell = self._truth.cell
+            self._watches[key] = LimitWatch(cell.arms[arm].model, RATE_LIMITS[cell.limits], joints, self._starts[arm])
+        self._watches[key].add(positions, time)
 
     def see_contacts(self, contacts: list[tuple[Part, Part]]) -> None:
         now = self._truth.time
@@ -63,7 +65,7 @@ class Referee:
         self.see_blocks()
         truth = self._truth
         loose = [block for block in truth.blocks if block not in truth.held.values() and self._seat(block) is None]
-        violations = [f"{arm}'s {what}" for arm, watch in self._watches.items() for _, what in watch.violations()]
+        violations = [f"{arm}'s {what}" for (arm, _), watch in self._watches.items() for _, what in watch.violations()]
         incidents = (
             *self._incidents,
             *violations,

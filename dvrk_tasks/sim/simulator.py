@@ -5,7 +5,7 @@ from dataclasses import replace
 import mujoco
 import numpy as np
 
-from dvrk_tasks.arrays import Joints
+from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.robot.devices import ArmReading
 from dvrk_tasks.robot.model import ARM_NAMES, INSERTION, JAW
 from dvrk_tasks.scene.cell import Cell
@@ -16,6 +16,8 @@ from dvrk_tasks.sim.layout import Layout, draw_layout
 from dvrk_tasks.sim.mjcf import TIMESTEP, build_model
 from dvrk_tasks.sim.referee import Referee
 from dvrk_tasks.sim.truth import Truth
+
+ALL_JOINTS = slice(0, JAW + 1)
 
 _START_DEPTH = 0.005
 """The tools start straight and closed, this far past the insertion at which the wrist leaves the cannula."""
@@ -37,7 +39,13 @@ class SimulatedArm:
         return ArmReading(self._truth.joints(self._name), self._setpoint)
 
     def servo(self, setpoint: Joints, time: float) -> None:
-        self._referee.see_setpoint(self._name, setpoint, time)
+        self.servo_part(ALL_JOINTS, setpoint, time)
+
+    def servo_part(self, joints: slice, positions: Array, time: float) -> None:
+        """Over ROS the jaw's setpoints come apart from the arm's."""
+        self._referee.see_setpoint(self._name, joints, positions, time)
+        setpoint = self._setpoint.copy()
+        setpoint[joints] = positions
         self._setpoint = np.minimum(np.maximum(setpoint, self._model.lower), self._model.upper)
         self.drive()
 
@@ -62,6 +70,10 @@ class Simulator:
         self.referee = Referee(self._truth)
         self.arms = {name: SimulatedArm(name, self._truth, self.referee) for name in ARM_NAMES}
         self.camera = RayCamera(cell, self._sight, camera_rng)
+
+    def warm_up(self) -> None:
+        """Load the compiled kernels, which would otherwise stall the first grasp."""
+        self._truth.straddles(ARM_NAMES[0], 0)
 
     def advance(self, seconds: float) -> None:
         model, data = self._truth.model, self._truth.data

@@ -1,0 +1,51 @@
+"""Loading the compiled kernels ahead of time, so that a server on a real clock never stalls for them."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.motion.grips import block_between_jaws
+from dvrk_tasks.motion.server import nominal_world
+from dvrk_tasks.peg.withdraw import plan_withdraw
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.robot.transforms import translation
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.collision import CollisionModel
+from dvrk_tasks.scene.estimates import BlockEstimate
+from dvrk_tasks.scene.world import ArmState, World
+
+_JOINTS = np.array([0.0, 0.0, 0.07, 0.0, 0.0, 0.0, 0.0])
+
+
+def _any_world(cell: Cell) -> World:
+    world = nominal_world(cell)
+    block = BlockEstimate(0, translation(world.board.pegs[0]), 0.0, 0.0)
+    return replace(world, surveyed=True, blocks=(block,), arms=tuple(ArmState(n, _JOINTS, _JOINTS) for n in ARM_NAMES))
+
+
+def warm_up_motion(cell: Cell) -> None:
+    world, path = _any_world(cell), np.array([_JOINTS, _JOINTS])
+    model = CollisionModel(cell, world)
+    model.obstruction(ARM_NAMES[0], path)
+    model.arms_clear(model.sweep(ARM_NAMES[0], path), model.sweep(ARM_NAMES[1], path))
+    with suppress(ActionError):
+        block_between_jaws(cell, world, ARM_NAMES[0])
+
+
+def warm_up_planning(cell: Cell) -> None:
+    from dvrk_tasks.peg.grasps import usable_styles
+
+    warm_up_motion(cell)
+    usable_styles(cell)
+    with suppress(ActionError):
+        plan_withdraw(cell, _any_world(cell), ARM_NAMES[0], far=False)
+
+
+def warm_up_perception(cell: Cell) -> None:
+    from dvrk_tasks.perception.pegs import peg_state
+    from dvrk_tasks.scene.tool import tool_capsules
+
+    board = _any_world(cell).board
+    peg_state(cell, board, 0, board.pegs + 0.003, tool_capsules(cell.arms.PSM1, _JOINTS))

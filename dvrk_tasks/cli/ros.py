@@ -1,0 +1,88 @@
+"""`dvrk-tasks up`, `doctor` and `node`."""
+
+import importlib
+import importlib.util
+import re
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from dvrk_tasks.cli import options
+from dvrk_tasks.cli.terminal import FAILED, deferred_interrupt, print_json
+from dvrk_tasks.errors import InputError, suggest
+
+_NEEDS = {
+    "rclpy": "Source a ROS 2 installation.",
+    "dvrk_tasks_interfaces": "Build the interfaces, as docs/dvrk.md shows, and source the result.",
+    "crtk_msgs": "Source the dVRK's workspace, or run tools/build-ros for a stand-in.",
+    "tf2_msgs": "Install your ROS distribution's tf2-msgs.",
+}
+
+Backend = Annotated[str, typer.Option(metavar="NAME", help="What provides the arms: dvrk or sim.")]
+Namespace = Annotated[str, typer.Option(metavar="NAME", help="The ROS namespace.")]
+
+
+def _require_ros(namespace: str = "") -> None:
+    if not re.fullmatch(r"/?|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*/?", namespace, re.ASCII):
+        raise InputError(f"'{namespace}' is not a ROS namespace. Use letters, digits, underscores and slashes.")
+    for package, remedy in _NEEDS.items():
+        if importlib.util.find_spec(package) is None:
+            raise InputError(f"this command needs ROS 2, and {package} cannot be imported. {remedy}")
+
+
+def up(
+    tree: Annotated[str, typer.Argument(metavar="[TREE]", help="Run this once, then stop the nodes.")] = "",
+    backend: Backend = "sim",
+    cell: options.CellName = None,
+    seed: options.Seed = 0,
+    overrides: options.Overrides = None,
+    namespace: Namespace = "",
+    use_sim_time: Annotated[bool, typer.Option("--use-sim-time", help="Follow the simulator's /clock.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Start the ROS 2 nodes, as `ros2 launch dvrk_tasks task.launch.py` does."""
+    from dvrk_tasks.ros.graph import Graph
+    from dvrk_tasks.ros.up import run_graph
+
+    graph = Graph(backend, tree, cell or "", tuple(overrides or ()), seed, use_sim_time)
+    graph.check()
+    _require_ros(namespace)
+    with deferred_interrupt() as interrupted:
+        raise typer.Exit(run_graph(graph, namespace, as_json, interrupted))
+
+
+def doctor(
+    cell: options.CellName = None,
+    overrides: options.Overrides = None,
+    namespace: Namespace = "",
+    as_json: options.Json = False,
+) -> None:
+    """Check a live dVRK, camera and board without moving anything."""
+    from dvrk_tasks.ros.graph import backend_cell
+
+    settings = backend_cell("dvrk", cell, overrides or ())
+    _require_ros(namespace)
+    from dvrk_tasks.ros.doctor import examine
+
+    findings = examine(settings, namespace.rstrip("/"))
+    healthy = all(finding.ok for finding in findings)
+    if as_json:
+        print_json({"ok": healthy, "findings": [asdict(finding) for finding in findings]})
+    else:
+        print("\n".join(f"{'ok' if f.ok else 'MEND':6}{f.subject:13}{f.detail}" for f in findings))
+    raise typer.Exit(0 if healthy else FAILED)
+
+
+def node(context: typer.Context, name: Annotated[str, typer.Argument(metavar="NAME [--ros-args ...]")]) -> None:
+    """Run one ROS 2 node."""
+    with deferred_interrupt() as interrupted:
+        from dvrk_tasks.ros.graph import PROGRAMS
+
+        if name not in PROGRAMS:
+            raise InputError(f"there is no node '{name}'. {suggest(name, PROGRAMS)}")
+        _require_ros()
+        from dvrk_tasks.ros.process import run_node
+
+        make = importlib.import_module(f"dvrk_tasks.ros.nodes.{name}").make
+        raise typer.Exit(run_node(name, make, context.args, interrupted))

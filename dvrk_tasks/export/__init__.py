@@ -1,0 +1,1 @@
+"""The cell in other programs' formats."""

@@ -1,0 +1,88 @@
+"""A dVRK arm, commanded over CRTK."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from crtk_msgs.msg import StringStamped
+from sensor_msgs.msg import JointState
+
+from dvrk_tasks.arrays import Joints
+from dvrk_tasks.motion.streamer import LONGEST_STEP
+from dvrk_tasks.motion.trajectory import PERIOD
+from dvrk_tasks.robot.devices import ArmReading
+from dvrk_tasks.robot.model import JAW, JOINT_NAMES, PsmModel, RateLimits
+from dvrk_tasks.ros.crtk_state import CrtkState
+from dvrk_tasks.ros.topics import now_ns, reliable, stamp_of
+
+_REPEAT_NS = 1_000_000_000
+"""A command can be lost or overwritten, so one that shows no effect is sent again."""
+
+
+class CrtkArm:
+    """An `Arm`. It sends only `servo_jp`, to arm and jaw together: mixed with `move_*`, the jaw can spring open.
+
+    It enables and homes the arm once, at the start. After that, and in FAULT at any time, that is the operator's job.
+    """
+
+    def __init__(self, node: Any, prefix: str, model: PsmModel, limits: RateLimits, origin_ns: int) -> None:
+        self._node, self._model, self._limits, self._origin = node, model, limits, origin_ns
+        self._state = CrtkState(node, prefix)
+        self._commands = node.create_publisher(StringStamped, f"{prefix}/state_command", reliable())
+        self._servos = [
+            node.create_publisher(JointState, f"{prefix}/{t}", reliable()) for t in ("servo_jp", "jaw/servo_jp")
+        ]
+        self._starting, self._asked = True, ("", 0)
+        self._held = np.zeros(len(JOINT_NAMES))
+        self._sent: tuple[Joints, float] | None = None
+        self._refusal, self._ready = "", False
+
+    def read(self) -> ArmReading:
+        reading = self._state.read()
+        problem, self._refusal = self._refusal or reading.problem, ""
+        if self._starting:
+            deaf = next((servo.topic_name for servo in self._servos if not servo.get_subscription_count()), "")
+            problem = problem or (deaf and f"nothing listens to {deaf}.")
+            self._starting = bool(problem)
+            self._start_up()
+        self._held, self._ready = reading.setpoint, not problem
+        return replace(reading, problem=problem)
+
+    def servo(self, setpoint: Joints, time: float) -> None:
+        """The dVRK passes setpoints straight to its PID, so one that jumps or is out of range stops here."""
+        if not self._ready:
+            return
+        before, elapsed = self._held, PERIOD
+        if self._sent and time - self._sent[1] <= 4 * LONGEST_STEP * PERIOD:
+            before, elapsed = self._sent[0], min(time - self._sent[1], LONGEST_STEP * PERIOD)
+        elif self._sent and np.array_equal(self._sent[0], self._held):
+            elapsed = LONGEST_STEP * PERIOD
+        lower, upper = np.minimum(self._model.lower, before), np.maximum(self._model.upper, before)
+        gentle = np.abs(setpoint - before) <= 1.01 * self._limits.velocity * elapsed + 1e-6
+        if not (safe := gentle & (setpoint >= lower - 1e-6) & (setpoint <= upper + 1e-6)).all():
+            self._refusal = (
+                f"a setpoint for {JOINT_NAMES[int(safe.argmin())]} jumped or left its range, and was not sent."
+            )
+            self._ready = False
+            return
+        self._sent, stamp = (setpoint, time), stamp_of(self._origin + round(time * 1e9))
+        for servo, part in zip(self._servos, (setpoint[:JAW], setpoint[JAW:]), strict=True):
+            message = JointState(position=part.tolist())
+            message.header.stamp = stamp
+            servo.publish(message)
+
+    def _start_up(self) -> None:
+        state, now = self._state.operating, now_ns(self._node)
+        if not self._state.settled:
+            return
+        if state.state == "FAULT" or (state.state == "DISABLED" and self._asked[0] == "home"):
+            self._asked = ("home", 2**63)  # Someone or something stopped it; it is not for us to start it again.
+        elif state.state == "DISABLED":
+            self._ask("enable", now)
+        elif state.state == "ENABLED" and not state.is_homed and not state.is_busy:
+            self._ask("home", now)
+
+    def _ask(self, word: str, now: int) -> None:
+        if self._commands.get_subscription_count() and (word != self._asked[0] or now - self._asked[1] > _REPEAT_NS):
+            self._asked = (word, now)
+            self._commands.publish(StringStamped(string=word))

@@ -1,0 +1,118 @@
+"""A simulated arm behind a dVRK's topics, with its states, quality of service and quirks."""
+
+from dataclasses import asdict
+from typing import Any, Protocol
+
+import numpy as np
+from crtk_msgs.msg import OperatingState, StringStamped
+from crtk_msgs.srv import TriggerOperatingState
+from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.robot.devices import ArmReading
+from dvrk_tasks.robot.kinematics import forward
+from dvrk_tasks.robot.model import JAW, JOINT_NAMES, PsmModel
+from dvrk_tasks.ros.convert import pose_message
+from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, reliable, stamp_of
+from dvrk_tasks.sim.controller import Controller
+
+VERSIONS = ("2.2", "2.3", "2.4")
+
+_PARTS = {"": slice(0, JAW), "jaw/": slice(JAW, JAW + 1)}
+_WARNING_GAP_NS = 2 * 10**9
+
+
+class Plant(Protocol):
+    """An arm whose jaw is commanded apart from its other joints."""
+
+    def read(self) -> ArmReading: ...
+
+    def servo_part(self, joints: slice, positions: Array, time: float) -> None: ...
+
+
+class Facade:
+    """Of the command topics it has only `servo_jp` and `state_command`. The service `emulate_fault` is its own."""
+
+    def __init__(self, node: Any, name: str, prefix: str, model: PsmModel, plant: Plant, version: str) -> None:
+        self._name, self._model, self._plant, self._version = name, model, plant, version
+        self.controller = Controller()
+        self._names = [("outer_" if version == "2.2" and joint != "jaw" else "") + joint for joint in JOINT_NAMES]
+        self._states = {
+            (part, what): node.create_publisher(JointState, f"{prefix}/{part}{what}_js", reliable(100))
+            for part in _PARTS
+            for what in ("measured", "setpoint")
+        }
+        self._poses = [
+            node.create_publisher(PoseStamped, f"{prefix}/{t}measured_cp", reliable(100)) for t in ("", "local/")
+        ]
+        self._events = node.create_publisher(OperatingState, f"{prefix}/operating_state", latched(100))
+        self._texts = {
+            t: node.create_publisher(String, f"{prefix}/{t}", latched(100)) for t in ("warning", "tool_type")
+        }
+        self._texts["tool_type"].publish(String(data="LARGE_NEEDLE_DRIVER:400006"))
+        self._servos = {part: Inbox(node, JointState, f"{prefix}/{part}servo_jp", reliable()) for part in _PARTS}
+        self._commands = Inbox(node, StringStamped, f"{prefix}/state_command", reliable())
+        node.create_service(TriggerOperatingState, f"{prefix}/operating_state", self._answer_state)
+        node.create_service(Trigger, f"{prefix}/emulate_fault", self._fault)
+        self._told: object = None
+        self._now = self._origin = 0
+        self._warned_at = -_WARNING_GAP_NS
+
+    def receive(self, now: int) -> None:
+        self._now = now
+        self.controller.step(now / 1e9)
+        for message in self._commands.take():
+            if not self.controller.command(message.string, now / 1e9):
+                self._warn(f"'{message.string}' is refused while {self.controller.now.state}")
+        for part, inbox in self._servos.items():
+            joints = _PARTS[part]
+            for message in inbox.take():
+                if not self.controller.ready:
+                    self._warn("servo_jp is ignored, since the arm is not ready")
+                elif len(message.position) != joints.stop - joints.start or not np.isfinite(message.position).all():
+                    self._warn(f"{part}servo_jp needs {joints.stop - joints.start} finite positions")
+                else:
+                    stamp = nanoseconds(message.header.stamp) or now
+                    self._origin = self._origin or stamp
+                    self._plant.servo_part(joints, np.array(message.position), (stamp - self._origin) / 1e9)
+
+    def publish(self) -> None:
+        if self.controller.now != self._told:
+            self._told = self.controller.now
+            self._events.publish(self._event())
+        powered, reading = self.controller.powered, self._plant.read()
+        if not powered and self._version != "2.4":
+            return  # Only 2.4 goes on publishing, with zero stamps.
+        stamp = stamp_of(self._now if powered else 0)
+        for (part, what), publisher in self._states.items():
+            joints = _PARTS[part]
+            message = JointState(name=self._names[joints], position=(getattr(reading, what)[joints] * powered).tolist())
+            message.header.stamp = stamp
+            publisher.publish(message)
+        for publisher in self._poses:
+            if publisher.get_subscription_count():
+                message = PoseStamped(pose=pose_message(forward(self._model, reading.measured)))
+                message.header.stamp, message.header.frame_id = stamp, f"{self._name}_base"
+                publisher.publish(message)
+
+    def _event(self) -> Any:
+        event = OperatingState(**asdict(self.controller.now))
+        event.header.stamp = stamp_of(self._now)
+        return event
+
+    def _warn(self, text: str) -> None:
+        if self._now - self._warned_at >= _WARNING_GAP_NS:
+            self._warned_at = self._now
+            self._texts["warning"].publish(String(data=f"{self._name}: {text}"))
+
+    def _answer_state(self, request: Any, response: Any) -> Any:
+        response.operating_state = self._event()
+        return response
+
+    def _fault(self, request: Any, response: Any) -> Any:
+        self.controller.fault()
+        response.success = True
+        return response

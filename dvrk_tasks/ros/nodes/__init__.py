@@ -1,0 +1,1 @@
+"""One module for each node. Its `make` takes an rclpy node and returns a `Program`."""

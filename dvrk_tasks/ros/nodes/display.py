@@ -1,0 +1,92 @@
+"""The display node: joint states, /tf, the URDF and scene markers, for RViz."""
+
+from typing import Any
+
+from dvrk_tasks_interfaces.srv import GetWorld
+from geometry_msgs.msg import TransformStamped
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
+
+from dvrk_tasks.arrays import Pose
+from dvrk_tasks.export.urdf import link_name, urdf
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.ros.convert import pose_message, read
+from dvrk_tasks.ros.markers import SceneMarkers
+from dvrk_tasks.ros.process import lower_priority, node_cell
+from dvrk_tasks.ros.served_camera import FRAME
+from dvrk_tasks.ros.topics import latched, now_ns, reliable, stamp_of
+from dvrk_tasks.scene.chain import MOVING_PARTS, arm_chain, link_pose, part_positions
+from dvrk_tasks.scene.world import World
+
+_PERIOD = 0.05
+_PATIENCE = 40
+"""Periods to wait for the motion node's answer before asking again."""
+
+
+def _transform(parent: str, child: str, pose: Pose, stamp: Any) -> Any:
+    message, placed = TransformStamped(child_frame_id=child), pose_message(pose)
+    message.header.frame_id, message.header.stamp, message.transform.rotation = parent, stamp, placed.orientation
+    shift = message.transform.translation
+    shift.x, shift.y, shift.z = placed.position.x, placed.position.y, placed.position.z
+    return message
+
+
+class DisplayNode:
+    """It shows what the robot believes, and asks the motion node only while somebody is listening."""
+
+    def __init__(self, node: Any) -> None:
+        lower_priority()
+        cell, self._node = node_cell(node), node
+        self._chains = {name: arm_chain(cell.arms[name]) for name in ARM_NAMES}
+        self._scene = SceneMarkers(cell)
+        self._worlds = node.create_client(GetWorld, "get_world")
+        self._joints = node.create_publisher(JointState, "joint_states", reliable(10))
+        self._frames = node.create_publisher(TFMessage, "/tf", reliable(100))
+        self._markers = node.create_publisher(MarkerArray, "scene", reliable())
+        node.create_publisher(String, "robot_description", latched()).publish(String(data=urdf(cell)))
+        stamp = stamp_of(now_ns(node))
+        fixed = [
+            _transform(link_name(arm, link.parent), link_name(arm, link.name), link.parent_from_link, stamp)
+            for arm, chain in self._chains.items()
+            for link in chain
+            if link.joint is None
+        ]
+        fixed.append(_transform("world", FRAME, cell.world_from_camera, stamp))
+        node.create_publisher(TFMessage, "/tf_static", latched()).publish(TFMessage(transforms=fixed))
+        self._waiting = 0
+        node.create_timer(_PERIOD, self._ask)
+
+    def wind_down(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        pass
+
+    def _ask(self) -> None:
+        self._waiting = max(0, self._waiting - 1)
+        watched = any(p.get_subscription_count() for p in (self._joints, self._frames, self._markers))
+        if watched and not self._waiting and self._worlds.service_is_ready():
+            self._waiting = _PATIENCE
+            self._worlds.call_async(GetWorld.Request()).add_done_callback(self._show)
+
+    def _show(self, future: Any) -> None:
+        world, stamp, self._waiting = read(future.result().world, World), stamp_of(now_ns(self._node)), 0
+        joints, frames = JointState(), TFMessage()
+        joints.header.stamp = stamp
+        for arm in world.arms:
+            positions = dict(zip(MOVING_PARTS, part_positions(arm.measured).tolist(), strict=True))
+            for link in self._chains[arm.name]:
+                if link.name in positions:
+                    joints.name.append(f"{arm.name}_{link.name}")
+                    joints.position.append(positions[link.name])
+                    names = link_name(arm.name, link.parent), link_name(arm.name, link.name)
+                    frames.transforms.append(_transform(*names, link_pose(link, positions[link.name]), stamp))
+        self._joints.publish(joints)
+        self._frames.publish(frames)
+        if self._markers.get_subscription_count():
+            self._markers.publish(self._scene(world))
+
+
+make = DisplayNode

@@ -1,0 +1,16 @@
+"""The perception node."""
+
+from typing import Any
+
+from dvrk_tasks.actions.serve_perception import Perception
+from dvrk_tasks.actions.warm_up import warm_up_perception
+from dvrk_tasks.ros.calls import RemoteWorld
+from dvrk_tasks.ros.camera import RosCamera
+from dvrk_tasks.ros.nodes.worker import WorkerNode
+from dvrk_tasks.ros.process import node_cell
+
+
+def make(node: Any) -> WorkerNode:
+    cell = node_cell(node)
+    warm_up_perception(cell)
+    return WorkerNode(node, "perception", Perception(cell, RemoteWorld(node), RosCamera(node, cell.ros.camera)))

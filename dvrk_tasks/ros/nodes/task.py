@@ -1,0 +1,104 @@
+"""The node that starts one task, reports on it, and ends."""
+
+import json
+import time
+from typing import Any
+
+from dvrk_tasks_interfaces.action import RunTask
+from dvrk_tasks_interfaces.msg import Verdict as VerdictMessage
+from rclpy.action import ActionClient
+from rclpy.clock import Clock, ClockType
+
+from dvrk_tasks.campaign.report import RunReport, judged, summary
+from dvrk_tasks.ros.action_client import SILENCE
+from dvrk_tasks.ros.convert import read
+from dvrk_tasks.ros.heartbeat import Pulses
+from dvrk_tasks.ros.process import Finished, parameter
+from dvrk_tasks.ros.topics import Inbox, latched
+from dvrk_tasks.sim.verdict import Verdict
+
+_ORCHESTRATOR_WAIT = 120.0
+_VERDICTS_AWAITED = 3
+"""After the tree has ended, so that what was just let go has landed."""
+
+
+class TaskNode:
+    """In simulation the referee must agree. On hardware, success is the tree's, whose last step is a survey."""
+
+    def __init__(self, node: Any) -> None:
+        self._node, self._began = node, time.monotonic()
+        self._tree = parameter(node, "tree", "", "A shipped tree's name, or an XML file.")
+        self._simulated = parameter(node, "backend", "dvrk", "What provides the arms.") != "dvrk"
+        self._seed = parameter(node, "seed", 0, "The simulator's seed, for the report.")
+        self._as_json = parameter(node, "json", False, "Print the report as JSON.")
+        self._client, self._pulses = ActionClient(node, RunTask, "run_task"), Pulses(node)
+        self._verdicts = Inbox(node, VerdictMessage, "referee/verdict", latched())
+        self._steps = self._follow()
+        self._goal: Any = None
+        self._interrupted, self._shown = False, 0.0
+        node.create_timer(0.05, lambda: next(self._steps), clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def wind_down(self) -> bool:
+        if self._goal and not self._interrupted:
+            self._goal.cancel_goal_async()
+        self._interrupted = True
+        return self._goal is None
+
+    def close(self) -> None:
+        self._client.destroy()
+
+    def _follow(self) -> Any:
+        while not (self._client.server_is_ready() and self._orchestrator_lives()):
+            if time.monotonic() - self._began > _ORCHESTRATOR_WAIT:
+                self._abandon("Nothing serves run_task. Is the orchestrator node running?")
+            yield
+        answer = self._client.send_goal_async(RunTask.Goal(tree=self._tree), self._on_feedback)
+        self._goal = yield from self._outcome(answer)
+        result = (yield from self._outcome(self._goal.get_result_async())).result
+        self._verdicts.take()
+        verdicts: list[Any] = []
+        deadline = time.monotonic() + (0.5 if self._interrupted else 10.0)
+        while self._simulated and len(verdicts) < _VERDICTS_AWAITED and time.monotonic() < deadline:
+            verdicts += self._verdicts.take()
+            yield
+        if self._simulated and not verdicts and not self._interrupted:
+            self._abandon("The simulator's referee has not given a verdict.")
+        self._report(result, read(verdicts[-1], Verdict) if verdicts else None)
+
+    def _outcome(self, future: Any) -> Any:
+        while not future.done():
+            if not self._orchestrator_lives():
+                self._abandon("The orchestrator node has stopped.")
+            yield
+        return future.result()
+
+    def _orchestrator_lives(self) -> bool:
+        self._pulses.listen()
+        return any(name.startswith("/") and beat.age < SILENCE for name, beat in self._pulses.last.items())
+
+    def _on_feedback(self, message: Any) -> None:
+        if message.feedback.seconds >= self._shown:
+            self._shown = message.feedback.seconds + 5.0
+            self._node.get_logger().info(
+                f"{message.feedback.seconds:5.1f} s  {', '.join(message.feedback.active_leaves)}"
+            )
+
+    def _abandon(self, reason: str) -> None:
+        self._node.get_logger().error(reason)
+        raise Finished(1)
+
+    def _report(self, result: Any, verdict: Verdict | None) -> None:
+        where = f" At {result.failure_path}." if result.failure_path else ""
+        failure = None if result.success else f"{result.error_message} [{result.error_code}]{where}"
+        report = RunReport(
+            success=result.success, seed=self._seed, sim_seconds=result.seconds, retries=result.retries,
+            wall_seconds=time.monotonic() - self._began, interrupted=self._interrupted, failure=failure,
+        )  # fmt: skip
+        report = judged(report, verdict) if verdict else report
+        print(json.dumps(report.as_json()) if self._as_json else summary(self._tree, report), flush=True)
+        raise Finished(
+            130 if self._interrupted else 0 if report.success else 2 if result.error_code == "bad_tree" else 1
+        )
+
+
+make = TaskNode

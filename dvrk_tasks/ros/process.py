@@ -1,0 +1,95 @@
+"""The life of a node's process: parameters, spinning, and an orderly end."""
+
+import gc
+import os
+import shlex
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, Protocol
+
+import rclpy
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.ros.graph import backend_cell
+from dvrk_tasks.scene.cell import Cell
+
+_LONGEST_ENDING = 4.0
+
+
+class Program(Protocol):
+    """What runs in a node."""
+
+    def wind_down(self) -> bool:
+        """Called again and again after Ctrl-C, while the node still spins, until it returns True."""
+
+    def close(self) -> None: ...
+
+
+class Finished(Exception):
+    """Raised by a program that has done its job."""
+
+    def __init__(self, status: int) -> None:
+        self.status = status
+
+
+def parameter(node: Any, name: str, default: Any, description: str) -> Any:
+    """Declare a parameter that is read once."""
+    if not node.has_parameter(name):
+        try:
+            node.declare_parameter(name, default, ParameterDescriptor(description=description, read_only=True))
+        except rclpy.exceptions.InvalidParameterTypeException as error:
+            raise InputError(f"parameter {name}: {error}") from None
+    return node.get_parameter(name).value
+
+
+def node_cell(node: Any) -> Cell:
+    """From the parameters that all nodes share."""
+    backend = parameter(node, "backend", "dvrk", "What provides the arms; it sets the cell's defaults.")
+    cell = parameter(node, "cell", "", "A shipped cell's name, or a YAML file.")
+    overrides = parameter(
+        node, "set", "", "KEY=VALUE changes to the cell, separated by spaces and quoted as in a shell."
+    )
+    try:
+        return backend_cell(backend, cell or None, shlex.split(overrides))
+    except ValueError as error:
+        raise InputError(f"parameter set: {error}.") from None
+
+
+def lower_priority() -> None:
+    """Let the setpoints have the processor before the calling thread. Only Linux has priorities for threads."""
+    with suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+
+
+def run_node(
+    name: str, make: Callable[[Any], Program], arguments: Sequence[str], interrupted: Callable[[], bool]
+) -> int:
+    """Spin until the program finishes or is interrupted. Returns an exit status."""
+    # rclpy's own handler would close the context at once, before an arm could be braked.
+    rclpy.init(args=[name, *arguments], signal_handler_options=SignalHandlerOptions.NO)
+    node, executor, parent = rclpy.create_node(name), SingleThreadedExecutor(), os.getppid()
+    executor.add_node(node)
+    program = make(node)
+    sys.setswitchinterval(0.001)
+    gc.collect()
+    gc.freeze()  # A full collection over Numba's objects would stall a node for many periods.
+    try:
+        while not interrupted() and os.getppid() == parent:
+            executor.spin_once(timeout_sec=0.1)
+        deadline = time.monotonic() + _LONGEST_ENDING
+        while not program.wind_down() and time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.01)
+    except Finished as finished:
+        return finished.status
+    finally:
+        program.close()
+        executor.shutdown(timeout_sec=0.1)
+        node.destroy_node()
+        rclpy.try_shutdown()
+    return 0

@@ -1,0 +1,52 @@
+"""Quality-of-service profiles, stamps, and subscriptions that are read on demand."""
+
+from typing import Any
+
+from builtin_interfaces.msg import Time
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+
+def reliable(depth: int = 1) -> Any:
+    return QoSProfile(depth=depth)
+
+
+def latched(depth: int = 1) -> Any:
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def nanoseconds(stamp: Any) -> int:
+    return int(stamp.sec * 10**9 + stamp.nanosec)
+
+
+def stamp_of(time_ns: int) -> Any:
+    return Time(sec=time_ns // 10**9, nanosec=time_ns % 10**9)
+
+
+def now_ns(node: Any) -> int:
+    return int(node.get_clock().now().nanoseconds)
+
+
+class _NeverExecuted(ReentrantCallbackGroup):  # type: ignore[misc]
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
+class Inbox:
+    """A subscription that the executor leaves alone.
+
+    An rclpy executor rebuilds its wait set for every message, which at a dVRK's rates takes most of a core.
+    """
+
+    def __init__(self, node: Any, kind: type, topic: str, qos: Any) -> None:
+        self._kind = kind
+        self.subscription = node.create_subscription(kind, topic, lambda _: None, qos, callback_group=_NeverExecuted())
+        self.topic: str = self.subscription.topic_name
+
+    def take(self) -> list[Any]:
+        """What has arrived since the last call, oldest first."""
+        messages = []
+        with self.subscription.handle:
+            while (taken := self.subscription.handle.take_message(self._kind, False)) and taken[0] is not None:
+                messages.append(taken[0])
+        return messages

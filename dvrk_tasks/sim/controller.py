@@ -1,0 +1,57 @@
+"""The dVRK's operating states, for a simulator that presents itself as one."""
+
+from dataclasses import dataclass, replace
+
+HOMING_SECONDS = 0.4
+
+_ACCEPTS = {
+    "DISABLED": ("enable", "disable", "unhome"),
+    "ENABLED": ("enable", "disable", "pause", "home", "unhome"),
+    "PAUSED": ("resume", "pause", "disable", "unhome"),
+    "FAULT": ("enable", "disable", "unhome"),
+}
+_LEADS_TO = {"enable": "ENABLED", "disable": "DISABLED", "pause": "PAUSED", "resume": "ENABLED"}
+
+
+@dataclass(frozen=True)
+class OperatingState:
+    state: str = "DISABLED"
+    is_homed: bool = False
+    is_busy: bool = False
+
+
+class Controller:
+    """Homing takes a while but moves nothing. As on the real arm, the only way out of FAULT is `disable`."""
+
+    def __init__(self) -> None:
+        self.now = OperatingState()
+        self._homed_at = 0.0
+
+    @property
+    def powered(self) -> bool:
+        return self.now.state in ("ENABLED", "PAUSED")
+
+    @property
+    def ready(self) -> bool:
+        return self.now == OperatingState("ENABLED", is_homed=True)
+
+    def command(self, word: str, time: float) -> bool:
+        """False if the present state refuses the command."""
+        if word not in _ACCEPTS[self.now.state]:
+            return False
+        if word == "home" and not self.now.is_homed and not self.now.is_busy:
+            self.now, self._homed_at = replace(self.now, is_busy=True), time + HOMING_SECONDS
+        elif word == "unhome":
+            self.now = OperatingState(self.now.state)
+        elif word == "disable":
+            self.now = OperatingState()
+        elif word in _LEADS_TO and self.now.state not in ("FAULT", _LEADS_TO[word]):
+            self.now = OperatingState(_LEADS_TO[word], self.now.is_homed)
+        return True
+
+    def fault(self) -> None:
+        self.now = OperatingState("FAULT", self.now.is_homed)
+
+    def step(self, time: float) -> None:
+        if self.now.is_busy and time >= self._homed_at:
+            self.now = OperatingState(self.now.state, is_homed=True)

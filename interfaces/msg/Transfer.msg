@@ -1,0 +1,5 @@
+# A block's journey from one peg to another.
+int32 source
+int32 target
+string picker
+string placer

@@ -1,0 +1,8 @@
+# What a simulator's referee has to say about the run so far.
+int32 collisions
+int32 limit_violations
+int32 transfers_done
+int32 transfers_wanted
+int32 handovers
+int32 loose_blocks
+string[] incidents

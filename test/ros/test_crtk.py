@@ -1,0 +1,101 @@
+"""The hardware client against scripted dVRK topics."""
+
+import numpy as np
+import pytest
+from crtk_msgs.msg import OperatingState, StringStamped
+from sensor_msgs.msg import JointState
+
+from dvrk_tasks.robot.model import CLASSIC_NEEDLE_DRIVER, JOINT_NAMES, RATE_LIMITS
+from dvrk_tasks.ros.crtk_arm import CrtkArm
+from dvrk_tasks.ros.topics import latched, now_ns, reliable, stamp_of
+
+JOINTS = np.array([0.1, 0.2, 0.12, 0.3, 0.4, 0.5, 0.6])
+
+
+class Dvrk:
+    def __init__(self, lab, *history):
+        self.lab, node = lab, lab.node
+        self.names, self.stamp = list(JOINT_NAMES[:6]), lambda: now_ns(node)
+        self._events = node.create_publisher(OperatingState, "PSM1/operating_state", latched(100))
+        topics = [f"PSM1/{part}{what}_js" for part in ("", "jaw/") for what in ("measured", "setpoint")]
+        self._states = [node.create_publisher(JointState, topic, reliable(100)) for topic in topics]
+        for state in history:
+            self.tell(*state)
+        self.commands = lab.record("PSM1/state_command", StringStamped)
+        self.servos = lab.record("PSM1/servo_jp"), lab.record("PSM1/jaw/servo_jp")
+        self.arm = CrtkArm(node, "PSM1", CLASSIC_NEEDLE_DRIVER, RATE_LIMITS["stock"], now_ns(node))
+        self.reading = self.arm.read()
+        lab.each_spin.append(self._step)
+
+    def tell(self, state, homed=False, busy=False, age=0):
+        event = OperatingState(state=state, is_homed=homed, is_busy=busy)
+        event.header.stamp = stamp_of(now_ns(self.lab.node) - age * 10**9)
+        self._events.publish(event)
+
+    def says(self, words):
+        self.lab.until(lambda: words in self.reading.problem if words else not self.reading.problem, 20)
+        return True
+
+    def _step(self):
+        for publisher, jaw in zip(self._states, (False, False, True, True), strict=True):
+            positions = JOINTS[6:] if jaw else JOINTS[: len(self.names)]
+            message = JointState(name=["jaw"] if jaw else self.names, position=positions.tolist())
+            message.header.stamp = stamp_of(self.stamp())
+            publisher.publish(message)
+        self.reading = self.arm.read()
+
+
+def test_it_enables_then_homes_and_only_once(lab):
+    dvrk = Dvrk(lab, ("ENABLED", True), ("DISABLED",))
+    lab.until(lambda: dvrk.commands)
+    dvrk.tell("ENABLED")
+    lab.until(lambda: dvrk.commands[-1].string == "home")
+    assert dvrk.commands[0].string == "enable"
+    dvrk.tell("ENABLED", homed=True, busy=True)
+    dvrk.says("busy")
+    dvrk.tell("ENABLED", homed=True)
+    dvrk.says("")
+    dvrk.commands.clear()
+    dvrk.tell("DISABLED")
+    lab.idle(1.2)
+    assert not dvrk.commands
+
+
+def test_replayed_events_are_ignored_and_a_fault_is_left_to_the_operator(lab):
+    dvrk = Dvrk(lab, ("DISABLED",), ("ENABLED", True), ("FAULT", True))
+    dvrk.says("FAULT")
+    dvrk.tell("ENABLED", homed=True, age=60)
+    lab.idle(0.3)
+    assert "FAULT" in dvrk.reading.problem
+    dvrk.tell("DISABLED")
+    lab.idle(0.3)
+    assert not dvrk.commands
+
+
+def test_bad_data_is_not_believed(lab):
+    dvrk = Dvrk(lab, ("FAULT",), ("ENABLED", True))
+    dvrk.names = [f"outer_{name}" for name in dvrk.names]
+    dvrk.says("")
+    np.testing.assert_array_equal(dvrk.reading.setpoint, JOINTS)
+    fresh, frozen = dvrk.stamp, dvrk.stamp()
+    for stamp, words in (
+        (lambda: frozen, "old stamp"),
+        (lambda: 0, "zero stamp"),
+        (lambda: fresh() - 5 * 10**9, "clocks"),
+    ):
+        dvrk.stamp = stamp
+        assert dvrk.says(words)
+    dvrk.stamp, dvrk.names = fresh, [*JOINT_NAMES[:3], "disc_1", "disc_2", "disc_3", "disc_4"]
+    assert dvrk.says("tool")
+
+
+@pytest.mark.parametrize("jump", [0.1, np.nan])
+def test_setpoints_go_to_arm_and_jaw_and_a_jump_is_stopped(lab, jump):
+    dvrk = Dvrk(lab, ("ENABLED", True))
+    dvrk.says("")
+    dvrk.arm.servo(JOINTS + 0.001, 1.0)
+    dvrk.arm.servo(JOINTS + jump, 1.01)
+    assert "jumped" in dvrk.arm.read().problem
+    lab.until(lambda: all(dvrk.servos))
+    lab.idle(0.1)
+    assert [[len(message.position) for message in sent] for sent in dvrk.servos] == [[6], [1]]

@@ -1,0 +1,150 @@
+"""The whole graph against the simulator node."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from dvrk_tasks_interfaces.msg import Verdict
+from dvrk_tasks_interfaces.srv import GetWorld
+from helpers.command import COMMAND, as_json, refusal
+from helpers.lab import Lab, new_namespace, stamps
+from helpers.trees import write_tree
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
+
+from dvrk_tasks.ros.topics import latched
+
+SKILLS = '<include path="skills/pick.xml"/>'
+PACING = """<Repeat num_cycles="-1"><Sequence><SubTree ID="Withdraw" arm="{0}" far="true"/>
+<SubTree ID="Withdraw" arm="{0}"/></Sequence></Repeat>"""
+BOTH_PACING = f"<Parallel>{PACING.format('PSM1')}{PACING.format('PSM2')}</Parallel>"
+
+
+def test_a_handover_across_processes_on_simulated_time():
+    options = ("--set", "board.blocks=1", "--namespace", new_namespace(), "--use-sim-time")
+    report = as_json("up", "peg_transfer_handover", *options)
+    assert (report["transfers_done"], report["handovers"], report["collisions"]) == (2, 2, 0)
+
+
+def test_bad_input_starts_no_node(tmp_path):
+    assert "Did you mean 'Sequence'?" in refusal("up", write_tree(tmp_path, "<Sequense/>"), "--backend", "sim")
+
+
+def test_a_missing_server_is_named(lab):
+    lab.start("orchestrator", startup_timeout=1.0)
+    result = lab.result(lab.begin("peg_transfer_handover"))
+    assert (result.success, result.error_code) == (False, "not_ready")
+    assert "Is the perception node running?" in result.error_message
+
+
+def test_the_doctor_says_what_is_missing():
+    found = as_json("doctor", "--namespace", new_namespace(), "--set", "ros.camera.timeout=0.2", status=1)["findings"]
+    assert [finding["subject"] for finding in found if not finding["ok"]] == ["PSM1 topics", "PSM2 topics", "camera"]
+
+
+@pytest.fixture(scope="module")
+def system(ros, tmp_path_factory):
+    """With a 2.2 dVRK and a camera that streams. The tests that use it run in order, and the last ends it."""
+    with Lab(tmp_path_factory.mktemp("system")) as lab:
+        lab.options = {"set": "board.blocks=1 ros.camera.capture=null motion.speed=0.6", "dvrk_version": "2.2"}
+        lab.start("simulator", "motion", "planning", "perception", "orchestrator", **lab.options)
+        lab.servos = [lab.record(f"{arm}/servo_jp") for arm in ("PSM1", "PSM2")]
+        lab.verdicts = lab.record("referee/verdict", Verdict, latched())
+        yield lab
+
+
+def pacing(lab, body=BOTH_PACING):
+    """A task that has the arms well under way."""
+    goal = lab.begin(write_tree(lab.folder, body, SKILLS))
+    lab.until(lambda: "Withdraw" in lab.active)
+    lab.servos[0].clear()
+    sent = lab.servos[0]
+    lab.until(lambda: len(sent) > 2 and abs(sent[-1].position[2] - sent[-2].position[2]) > 3e-4)
+    return goal
+
+
+def assert_braked(lab, since):
+    """By the setpoints' own stamps."""
+    lab.idle(1.0)
+    assert max(stamps(sent).max(initial=0) for sent in lab.servos) - since < 0.5
+    assert np.abs(np.subtract(lab.servos[0][-1].position, lab.servos[0][-2].position)).max() < 1e-3
+    assert lab.verdicts[-1].collisions == 0
+
+
+def test_cancel_brakes_and_bad_goals_are_refused(system):
+    assert system.result(system.begin("nowhere.xml")).error_code == "bad_tree"
+    goal = pacing(system)
+    assert system.result(system.begin("peg_transfer_handover")).error_code == "busy"
+    goal.cancel_goal_async()
+    since = time.time()
+    assert system.result(goal).error_code == "cancelled"
+    assert_braked(system, since)
+
+
+def test_the_arms_stop_when_the_orchestrator_is_killed(system):
+    pacing(system, BOTH_PACING)
+    since = time.time()
+    system.kill("orchestrator")
+    assert_braked(system, since)
+    system.start("orchestrator", **system.options)
+    system.until(
+        lambda: len(system.node.get_publishers_info_by_topic(f"{system.namespace}/run_task/_action/status")) > 1
+    )
+
+
+def test_the_doctor_finds_nothing_wrong_and_moves_nothing(system):
+    sent = len(system.servos[0])
+    found = as_json("doctor", "--namespace", system.namespace, "--set", "ros.camera.capture=null")["findings"]
+    system.spin()
+    assert len(found) == 15
+    assert len(system.servos[0]) == sent
+
+
+def test_rviz_gets_its_topics(system):
+    system.start("display", **system.options)
+    joints, frames = system.record("joint_states", JointState), system.record("/tf", TFMessage)
+    scenes, models = system.record("scene", MarkerArray), system.record("robot_description", String, latched())
+    system.until(lambda: joints and frames and scenes and models)
+    assert len(joints[-1].name) == len(frames[-1].transforms) == 16
+    assert all(f'<joint name="{name}"' in models[0].data for name in joints[-1].name)
+    assert sum(marker.ns == "pegs" for marker in scenes[-1].markers) == 12
+    system.kill("display")
+
+
+def test_a_fault_stops_both_arms_and_the_jaws_keep_their_block(system):
+    jaw = system.record("PSM2/jaw/servo_jp")
+    holding = '<SurveyBoard/><SubTree ID="Pick" arm="PSM2" peg="0"/>'
+    steps = f'<Sequence><SubTree ID="Withdraw" arm="PSM2" far="true"/>{holding}{BOTH_PACING}</Sequence>'
+    goal = system.begin(write_tree(system.folder, steps, SKILLS))
+    system.until(lambda: "Grasp" in system.active and system.active[-2:] == ["Withdraw", "Withdraw"])
+    jaw.clear()
+    system.call(Trigger, "PSM2/emulate_fault")
+    since = time.time()
+    result = system.result(goal)
+    assert result.error_code == "arm_not_ready"
+    assert "PSM2: it is in FAULT" in result.error_message
+    assert_braked(system, since)
+    assert all(message.position[0] < 0 for message in jaw)
+    assert [grip.arm for grip in system.call(GetWorld, "get_world").world.grips] == ["PSM2"]
+    assert system.verdicts[-1].loose_blocks == 0
+
+
+def test_ctrl_c(lab):
+    sent = lab.record("PSM1/servo_jp")
+    tree = write_tree(lab.folder, BOTH_PACING, SKILLS)
+    arguments = [*COMMAND, "up", tree, "--namespace", lab.namespace, "--json"]
+    process = subprocess.Popen(arguments, start_new_session=True, stdout=subprocess.PIPE, text=True)
+    lab.processes["up"] = process
+    lab.until(lambda: len(sent) > 20 and abs(sent[-1].position[2] - sent[-2].position[2]) > 5e-4)
+    os.killpg(process.pid, signal.SIGINT)
+    lab.until(lambda: process.poll() is not None)
+    assert process.returncode == 130
+    assert json.loads(process.stdout.read())["interrupted"]
+    assert np.abs(np.subtract(sent[-1].position, sent[-2].position)).max() < 1e-3
