@@ -103,7 +103,7 @@ class _ArmCheck:
         return not self.reading.problem, self.reading.problem or "enabled and homed"
 
     def _rate(self) -> tuple[bool, str]:
-        rate = (len(self.arrivals) - 1) / max(np.ptp(self.arrivals or [0.0]), 1e-3)
+        rate = (len(self.arrivals) - 1) / max(float(np.ptp(self.arrivals or [0.0])), 1e-3)
         remedy = f", below {_LEAST_RATE:g}. Start the dVRK with -p 0.01 or less." * (rate < _LEAST_RATE)
         return not remedy, f"{rate:.0f} Hz{remedy}"
 

@@ -20,6 +20,8 @@ from dvrk_tasks.ros.graph import backend_cell
 from dvrk_tasks.scene.cell import Cell
 
 _LONGEST_ENDING = 4.0
+_LAST_WORDS = 0.2
+"""Seconds for the last results to be sent."""
 
 
 class Program(Protocol):
@@ -84,6 +86,9 @@ def run_node(
             executor.spin_once(timeout_sec=0.1)
         deadline = time.monotonic() + _LONGEST_ENDING
         while not program.wind_down() and time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.01)
+        deadline = time.monotonic() + _LAST_WORDS
+        while time.monotonic() < deadline:
             executor.spin_once(timeout_sec=0.01)
     except Finished as finished:
         return finished.status

@@ -19,6 +19,9 @@ from dvrk_tasks.scene.cell import Cell
 
 FRAME = "camera_optical_frame"
 
+_FRAME_PERIOD_NS = 10**9
+"""Of a camera that streams. Casting a whole image takes a good part of a second."""
+
 
 class ServedCamera:
     """`expose` fixes what an image shows, and gives the slow part, which runs on another thread.
@@ -31,14 +34,16 @@ class ServedCamera:
         self._publisher = node.create_publisher(PointCloud2, settings.cloud, reliable())
         self._worker = ThreadPoolExecutor(1, initializer=lower_priority)
         self._last: Future[None] | None = None
-        self._streams, self._now = not settings.capture, 0
+        self._streams, self._now, self._next_frame = not settings.capture, 0, 0
         if settings.capture:
             node.create_service(Trigger, settings.capture, self._on_trigger)
             node.create_service(CaptureRegion, f"{settings.capture}_region", self._on_region)
 
     def step(self, now: int) -> None:
         self._now = now
-        if self._streams and (self._last is None or self._last.done()) and self._publisher.get_subscription_count():
+        free = self._last is None or self._last.done()
+        if self._streams and free and now >= self._next_frame and self._publisher.get_subscription_count():
+            self._next_frame = now + _FRAME_PERIOD_NS
             self._shoot(self._whole)
 
     def close(self) -> None:

@@ -17,6 +17,7 @@ from sensor_msgs.msg import JointState
 from dvrk_tasks.ros.topics import Inbox, nanoseconds
 from dvrk_tasks.ros.up import node_command
 
+PATIENCE = 60
 _NUMBERS = itertools.count()
 
 
@@ -63,7 +64,7 @@ class Lab:
         for function in self.each_spin:
             function()
 
-    def until(self, condition, seconds=120):
+    def until(self, condition, seconds=PATIENCE):
         deadline = time.monotonic() + seconds
         while not (found := condition()):
             assert time.monotonic() < deadline, "the wait timed out"
@@ -86,7 +87,7 @@ class Lab:
     def begin(self, tree, **fields):
         self.until(self._tasks.server_is_ready)
         self.active = []
-        on_feedback = lambda message: self.active.extend(message.feedback.active_leaves)  # noqa: E731
+        on_feedback = lambda message: setattr(self, "active", list(message.feedback.active_leaves))  # noqa: E731
         return self.outcome(self._tasks.send_goal_async(RunTask.Goal(tree=str(tree), **fields), on_feedback))
 
     def result(self, goal):

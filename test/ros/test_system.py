@@ -49,6 +49,20 @@ def test_the_doctor_says_what_is_missing():
     assert [finding["subject"] for finding in found if not finding["ok"]] == ["PSM1 topics", "PSM2 topics", "camera"]
 
 
+def test_ctrl_c(lab):
+    sent = lab.record("PSM1/servo_jp")
+    tree = write_tree(lab.folder, BOTH_PACING, SKILLS)
+    arguments = [*COMMAND, "up", tree, "--namespace", lab.namespace, "--json"]
+    process = subprocess.Popen(arguments, start_new_session=True, stdout=subprocess.PIPE, text=True)
+    lab.processes["up"] = process
+    lab.until(lambda: len(sent) > 20 and abs(sent[-1].position[2] - sent[-2].position[2]) > 5e-4)
+    os.killpg(process.pid, signal.SIGINT)
+    lab.until(lambda: process.poll() is not None)
+    assert process.returncode == 130
+    assert json.loads(process.stdout.read())["interrupted"]
+    assert np.abs(np.subtract(sent[-1].position, sent[-2].position)).max() < 1e-3
+
+
 @pytest.fixture(scope="module")
 def system(ros, tmp_path_factory):
     """With a 2.2 dVRK and a camera that streams. The tests that use it run in order, and the last ends it."""
@@ -123,28 +137,16 @@ def test_a_fault_stops_both_arms_and_the_jaws_keep_their_block(system):
     holding = '<SurveyBoard/><SubTree ID="Pick" arm="PSM2" peg="0"/>'
     steps = f'<Sequence><SubTree ID="Withdraw" arm="PSM2" far="true"/>{holding}{BOTH_PACING}</Sequence>'
     goal = system.begin(write_tree(system.folder, steps, SKILLS))
-    system.until(lambda: "Grasp" in system.active and system.active[-2:] == ["Withdraw", "Withdraw"])
+    ended = goal.get_result_async()
+    system.until(lambda: system.active == ["Withdraw", "Withdraw"] or ended.done())
+    assert not ended.done(), ended.result().result
     jaw.clear()
     system.call(Trigger, "PSM2/emulate_fault")
     since = time.time()
-    result = system.result(goal)
+    result = system.outcome(ended).result
     assert result.error_code == "arm_not_ready"
     assert "PSM2: it is in FAULT" in result.error_message
     assert_braked(system, since)
     assert all(message.position[0] < 0 for message in jaw)
     assert [grip.arm for grip in system.call(GetWorld, "get_world").world.grips] == ["PSM2"]
     assert system.verdicts[-1].loose_blocks == 0
-
-
-def test_ctrl_c(lab):
-    sent = lab.record("PSM1/servo_jp")
-    tree = write_tree(lab.folder, BOTH_PACING, SKILLS)
-    arguments = [*COMMAND, "up", tree, "--namespace", lab.namespace, "--json"]
-    process = subprocess.Popen(arguments, start_new_session=True, stdout=subprocess.PIPE, text=True)
-    lab.processes["up"] = process
-    lab.until(lambda: len(sent) > 20 and abs(sent[-1].position[2] - sent[-2].position[2]) > 5e-4)
-    os.killpg(process.pid, signal.SIGINT)
-    lab.until(lambda: process.poll() is not None)
-    assert process.returncode == 130
-    assert json.loads(process.stdout.read())["interrupted"]
-    assert np.abs(np.subtract(sent[-1].position, sent[-2].position)).max() < 1e-3

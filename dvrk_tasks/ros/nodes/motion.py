@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from dvrk_tasks_interfaces.srv import GetWorld, Observe
+from rosgraph_msgs.msg import Clock
 
 from dvrk_tasks.actions.serve_motion import job_feedback, job_result, start_job
 from dvrk_tasks.actions.warm_up import warm_up_motion
@@ -19,7 +20,7 @@ from dvrk_tasks.ros.convert import fill, read
 from dvrk_tasks.ros.crtk_arm import CrtkArm
 from dvrk_tasks.ros.heartbeat import Pulses
 from dvrk_tasks.ros.process import node_cell
-from dvrk_tasks.ros.topics import now_ns
+from dvrk_tasks.ros.topics import now_ns, reliable, stamp_of
 from dvrk_tasks.scene.world import Sighting
 
 SUPERVISOR_SILENCE = 0.2
@@ -50,6 +51,8 @@ class MotionNode:
         node.create_service(GetWorld, "get_world", self._get_world)
         node.create_service(Observe, "observe", self._observe)
         self._host = ActionHost(node, "motion", self._start)
+        simulated = node.get_parameter("use_sim_time").value
+        self._stepped = node.create_publisher(Clock, "motion_clock", reliable()) if simulated else None
         node.create_timer(PERIOD, self._step)
         node.get_logger().info(f"Limits are '{cell.limits}', at {cell.motion.speed:.0%} speed.")
 
@@ -94,6 +97,8 @@ class MotionNode:
         self._periods[min(max(round((now - self._last_time) * 1e4), 0), len(self._periods) - 1)] += bool(self._running)
         self._server.step(now)
         self._steps, self._last_time = self._steps + 1, now
+        if self._stepped:
+            self._stepped.publish(Clock(clock=stamp_of(self._origin + round(now * 1e9))))
         for running in list(self._running):
             job = running.job
             if job.ended:

@@ -15,12 +15,13 @@ from dvrk_tasks.ros.convert import fill
 from dvrk_tasks.ros.facade import VERSIONS, Facade
 from dvrk_tasks.ros.process import node_cell, parameter
 from dvrk_tasks.ros.served_camera import ServedCamera
-from dvrk_tasks.ros.topics import Inbox, latched, now_ns, reliable, stamp_of
+from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, now_ns, reliable, stamp_of
 from dvrk_tasks.sim.mjcf import TIMESTEP
 from dvrk_tasks.sim.simulator import Simulator
 
 _STEPS_BETWEEN_VERDICTS = 20
 _MOST_CATCHING_UP = 0.05
+_MOST_LEAD_NS = 15_000_000
 _LINGER = 1.0
 """Seconds that it runs on after Ctrl-C, while the arms are braked."""
 
@@ -47,6 +48,8 @@ class SimulatorNode:
         self._clock = node.create_publisher(Clock, "/clock", reliable()) if own_time else None
         self._time = 10**9 if own_time else now_ns(node)
         self._steps, self._leave_at = 0, 0.0
+        self._motion_clock = Inbox(node, Clock, "motion_clock", reliable())
+        self._motion_at, self._motion_heard = 0, 0.0
         node.create_timer(
             PERIOD / (factor if own_time else 1), self._step, clock=RosClock(clock_type=ClockType.STEADY_TIME)
         )
@@ -58,7 +61,15 @@ class SimulatorNode:
     def close(self) -> None:
         self._camera.close()
 
+    def _motion_lags(self) -> bool:
+        """On its own clock the simulator waits for the motion node, so that a slow computer only slows the run."""
+        for message in self._motion_clock.take():
+            self._motion_at, self._motion_heard = nanoseconds(message.clock), time.monotonic()
+        return time.monotonic() - self._motion_heard < 1.0 and self._time - self._motion_at > _MOST_LEAD_NS
+
     def _step(self) -> None:
+        if self._clock and self._motion_lags():
+            return
         referee, step_ns = self._simulator.referee, round(TIMESTEP * 1e9)
         steps = round(PERIOD / TIMESTEP) if self._clock else max(0, (now_ns(self._node) - self._time) // step_ns)
         self._time += steps * step_ns
