@@ -3,6 +3,7 @@
 # Units are metres, radians and seconds. Seen from the camera, x points right, y away and z up.
 version: 1
 limits: fast
+scene: pegs
 
 arms:
   PSM1:
@@ -38,6 +39,25 @@ block:
   bore_diameter: 0.009
   mass: 0.0015
 
+needle:
+  radius: 0.012
+  arc: 3.14159265
+  wire_diameter: 0.001
+  opening: 0.75
+  standoff: 0.012
+  slip_allowance: 0.5
+  iterations: 3000
+  workspace: {centre: [0.0, 0.0, 0.04], size: [0.07, 0.06, 0.04]}
+  handoffs: [2, 3]
+  start: null
+  goal: null
+  start_grasp: null
+  goal_grasp: null
+
+endoscope: {lens: [0.0, 0.05, 0.095], back: [0.0, 0.15, 0.205], radius: 0.006}
+
+obstacles: []
+
 camera:
   distance: 0.5
   tilt: 0.87266463  # 50 degrees
@@ -60,6 +80,7 @@ calibration:
 ros:
   arms: {PSM1: PSM1, PSM2: PSM2}
   camera: {cloud: points/xyz, capture: capture, timeout: 10.0}
+  needle: needle/pose
 
 sim:
   cable: none
@@ -67,10 +88,12 @@ sim:
   board_shift: 0.005
   board_turn: 0.08726646  # 5 degrees
   block_offset: 0.003
+  needle_slip: 0.2
+  tracker: {position_error: 0.0, rotation_error: 0.0, drawn: per_trial}
   camera:  # A Zivid One+ S. Its noise is this project's choice.
     focal_length: 2765
     resolution: [1920, 1200]
     noise: 0.0001
     dropout: 0.02
-  latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.05, admit: 0.01}
+  latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.05, handoffs: 0.3, search: 1.0, reading: 0.034, admit: 0.01}
   time_limit: 3600

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dvrk_tasks.actions import motion, perception, planning
+from dvrk_tasks.actions import motion, needle, perception, planning
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,12 @@ ACTIONS = {
         Action("planning", planning.PlanOfferGoal, planning.PlanResult, "plan"),
         Action("planning", planning.PlanTakeGoal, planning.PlanResult, "plan"),
         Action("planning", planning.PlanWithdrawGoal, planning.PlanResult, "plan"),
+        Action("planning", planning.PlanPathGoal, planning.PlanResult, "search"),
+        Action("perception", needle.TrackNeedleGoal, needle.TrackNeedleResult, "reading"),
+        Action("planning", needle.PlanHandoffsGoal, needle.PlanHandoffsResult, "handoffs"),
+        Action("planning", needle.PlanCarryGoal, planning.PlanResult, "plan"),
+        Action("planning", needle.PlanTakeNeedleGoal, planning.PlanResult, "plan"),
+        Action("planning", needle.PlanRetreatGoal, planning.PlanResult, "plan"),
         Action("motion", motion.MoveGoal, motion.MotionResult, "admit", motion.MotionFeedback),
         Action("motion", motion.GraspGoal, motion.MotionResult, "admit", motion.MotionFeedback),
         Action("motion", motion.ReleaseGoal, motion.MotionResult, "admit", motion.MotionFeedback),

@@ -8,7 +8,7 @@ from dvrk_tasks.actions.serve_motion import job_feedback, job_result, start_job
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.job import Job
 from dvrk_tasks.motion.server import MotionServer
-from dvrk_tasks.scene.cell import Latency
+from dvrk_tasks.scene.sim_settings import Latency
 from dvrk_tasks.tree.clock import Clock
 from dvrk_tasks.tree.goals import GoalState
 
@@ -65,7 +65,9 @@ class InProcessClient:
         self._live = [handle for handle in self._live if not handle.state.ended]
 
     def _cost(self, goal: object) -> float:
-        return float(getattr(self._latency, ACTIONS[type(goal)].latency))
+        searches = getattr(goal, "planner", "auto") not in ("straight", "auto")
+        each = getattr(self._latency, "search" if searches else ACTIONS[type(goal)].latency)
+        return float(each * getattr(goal, "readings", 1))
 
     def _compute(self, handle: LocalGoal, server: Callable[[object], object], now: float) -> None:
         if handle.state is GoalState.PENDING and now >= handle.due - self._cost(handle.goal):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from dvrk_tasks.arrays import Numbers
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.peg.transfer import Transfer
 
@@ -57,6 +58,17 @@ class PlanWithdrawGoal:
 
     arm: str
     far: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class PlanPathGoal:
+    """Go through free space to six joint positions."""
+
+    arm: str
+    joints: Numbers
+    planner: str = "auto"
+    budget: int = 1500
+    backwards: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,15 @@
 import numpy as np
 
 from dvrk_tasks.actions import perception
+from dvrk_tasks.actions.needle import TrackNeedleGoal
+from dvrk_tasks.actions.serve_tracking import Tracking
 from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.perception.blocks import fit_block
 from dvrk_tasks.perception.board import register_board
 from dvrk_tasks.perception.pegs import peg_state
 from dvrk_tasks.perception.regions import board_region, peg_region
-from dvrk_tasks.robot.devices import DepthCamera, Region
+from dvrk_tasks.robot.devices import DepthCamera, NeedleTracker, Region
 from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.estimates import EMPTY, BoardEstimate
@@ -18,8 +20,9 @@ from dvrk_tasks.scene.world import Sighting, WorldKeeper
 
 
 class Perception:
-    def __init__(self, cell: Cell, keeper: WorldKeeper, camera: DepthCamera) -> None:
+    def __init__(self, cell: Cell, keeper: WorldKeeper, camera: DepthCamera, tracker: NeedleTracker) -> None:
         self._cell, self._keeper, self._camera = cell, keeper, camera
+        self._tracking = Tracking(cell, keeper, tracker)
 
     def __call__(self, goal: object) -> object:
         match goal:
@@ -29,6 +32,8 @@ class Perception:
                 return self._locate(peg)
             case perception.InspectPegGoal(peg):
                 return self._inspect(peg)
+            case TrackNeedleGoal():
+                return self._tracking(goal)
         raise TypeError(f"not a perception goal: {goal!r}")
 
     def _look(self, region: Region) -> tuple[Points, Array]:

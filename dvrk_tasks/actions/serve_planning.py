@@ -1,8 +1,12 @@
 """Answers planning goals."""
 
+import time
 from collections.abc import Callable
 
-from dvrk_tasks.actions import planning
+from dvrk_tasks.actions import needle, planning
+from dvrk_tasks.motion.free_moves import plan_path
+from dvrk_tasks.needle.corrections import plan_carry, plan_retreat, plan_take_needle
+from dvrk_tasks.needle.plan import plan_handoffs
 from dvrk_tasks.peg.handover import plan_offer, plan_take
 from dvrk_tasks.peg.pick import plan_pick
 from dvrk_tasks.peg.place import plan_place
@@ -37,4 +41,15 @@ class Planning:
                 return planning.PlanResult(plan_take(cell, world, arm))
             case planning.PlanWithdrawGoal(arm, far):
                 return planning.PlanResult(plan_withdraw(cell, world, arm, far))
+            case planning.PlanPathGoal(arm, joints, planner, budget, backwards):
+                return planning.PlanResult(plan_path(cell, world, arm, joints, planner, budget, backwards))
+            case needle.PlanHandoffsGoal(seed):
+                began = time.perf_counter()
+                return needle.PlanHandoffsResult(plan_handoffs(cell, world, abs(seed)), time.perf_counter() - began)
+            case needle.PlanCarryGoal(pose, near_roll, stride, planner):
+                return planning.PlanResult(plan_carry(cell, world, pose, near_roll, stride, planner))
+            case needle.PlanTakeNeedleGoal(arm, grip, near_roll, planner):
+                return planning.PlanResult(plan_take_needle(cell, world, arm, grip, near_roll, planner))
+            case needle.PlanRetreatGoal(arm, planner):
+                return planning.PlanResult(plan_retreat(cell, world, arm, planner))
         raise TypeError(f"not a planning goal: {goal!r}")

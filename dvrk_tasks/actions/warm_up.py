@@ -8,10 +8,12 @@ import numpy as np
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import block_between_jaws
 from dvrk_tasks.motion.server import nominal_world
+from dvrk_tasks.needle.space import HandoffSpace
 from dvrk_tasks.peg.withdraw import plan_withdraw
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.clearway import NOTHING, Clearway
 from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.estimates import BlockEstimate
 from dvrk_tasks.scene.world import ArmState, World
@@ -38,6 +40,10 @@ def warm_up_planning(cell: Cell) -> None:
     from dvrk_tasks.peg.grasps import usable_styles
 
     warm_up_motion(cell)
+    if cell.scene == "needle":
+        HandoffSpace(clearway := Clearway(cell), [])
+        clearway.is_clear(ARM_NAMES[0], np.array([_JOINTS]), NOTHING, NOTHING)
+        return
     usable_styles(cell)
     with suppress(ActionError):
         plan_withdraw(cell, _any_world(cell), ARM_NAMES[0], far=False)

@@ -1,15 +1,18 @@
 """The leaves that ship."""
 
 from dvrk_tasks.behaviours.motion import Grasp, Move, Release
+from dvrk_tasks.behaviours.needle import PlanCarry, PlanHandoffs, PlanRetreat, PlanTakeNeedle, TrackNeedle
+from dvrk_tasks.behaviours.needle_steps import IsMidway, IsTransfer, NeedleAt, ReadStep
 from dvrk_tasks.behaviours.perception import ConfirmPeg, LocateBlock, SurveyBoard
-from dvrk_tasks.behaviours.planning import PlanOffer, PlanPick, PlanPlace, PlanTake, PlanWithdraw
+from dvrk_tasks.behaviours.planning import PlanOffer, PlanPath, PlanPick, PlanPlace, PlanTake, PlanWithdraw
 from dvrk_tasks.behaviours.transfers import ConfirmTransfers, PlanTransfers, ReadTransfer, SelectTransfers
 from dvrk_tasks.tree.registry import Registry
 
 LEAVES = (
     *(SurveyBoard, LocateBlock, ConfirmPeg),
     *(PlanTransfers, SelectTransfers, ReadTransfer, ConfirmTransfers),
-    *(PlanPick, PlanPlace, PlanOffer, PlanTake, PlanWithdraw),
+    *(PlanPick, PlanPlace, PlanOffer, PlanTake, PlanWithdraw, PlanPath),
+    *(TrackNeedle, PlanHandoffs, PlanCarry, PlanTakeNeedle, PlanRetreat, ReadStep, IsTransfer, IsMidway, NeedleAt),
     *(Move, Grasp, Release),
 )
 

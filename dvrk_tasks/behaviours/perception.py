@@ -10,6 +10,7 @@ from dvrk_tasks.tree.ports import Input, Output
 class SurveyBoard(ActionLeaf[actions.SurveyBoardGoal, actions.SurveyBoardResult]):
     """Find the board, its pegs and every block in a fresh depth image."""
 
+    scene = "pegs"
     blocks = Output(tuple[BlockEstimate, ...], "The blocks that rest around pegs.")
 
     def goal(self) -> actions.SurveyBoardGoal:
@@ -22,6 +23,7 @@ class SurveyBoard(ActionLeaf[actions.SurveyBoardGoal, actions.SurveyBoardResult]
 class LocateBlock(ActionLeaf[actions.LocateBlockGoal, actions.LocateBlockResult]):
     """Find the block on a peg in a fresh depth image."""
 
+    scene = "pegs"
     peg = Input(int, "Peg that should hold the block.")
     block = Output(BlockEstimate, "Pose of the block, with the quality of the fit.")
 
@@ -35,6 +37,7 @@ class LocateBlock(ActionLeaf[actions.LocateBlockGoal, actions.LocateBlockResult]
 class ConfirmPeg(ActionLeaf[actions.InspectPegGoal, actions.InspectPegResult]):
     """Succeed if a fresh depth image shows a peg as expected. The error code is what it shows instead."""
 
+    scene = "pegs"
     peg = Input(int, "Peg to look at.")
     expect = Input(str, "What it should show.", choices=(BLOCK, EMPTY))
 

@@ -2,8 +2,10 @@
 
 from typing import TypeVar
 
+import numpy as np
+
 from dvrk_tasks.actions import planning as actions
-from dvrk_tasks.motion.trajectory import Trajectory
+from dvrk_tasks.motion.trajectory import PLANNERS, Trajectory
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.tree.action_leaf import ActionLeaf
 from dvrk_tasks.tree.ports import Input, Output
@@ -22,6 +24,7 @@ class _PlanMove(ActionLeaf[G, actions.PlanResult]):
 class PlanPick(_PlanMove[actions.PlanPickGoal]):
     """Choose a grasp for the block on a peg, as last seen, and plan the way to it."""
 
+    scene = "pegs"
     peg = Input(int, "Peg that holds the block.")
 
     def goal(self) -> actions.PlanPickGoal:
@@ -31,6 +34,7 @@ class PlanPick(_PlanMove[actions.PlanPickGoal]):
 class PlanPlace(_PlanMove[actions.PlanPlaceGoal]):
     """Plan the way of the held block down onto a peg."""
 
+    scene = "pegs"
     peg = Input(int, "Free peg to put it on.")
 
     def goal(self) -> actions.PlanPlaceGoal:
@@ -40,6 +44,7 @@ class PlanPlace(_PlanMove[actions.PlanPlaceGoal]):
 class PlanOffer(_PlanMove[actions.PlanOfferGoal]):
     """Plan the way of the held block to a pose in which the other arm can take it."""
 
+    scene = "pegs"
     peg = Input(int, "Peg that the block is bound for.")
 
     def goal(self) -> actions.PlanOfferGoal:
@@ -48,6 +53,8 @@ class PlanOffer(_PlanMove[actions.PlanOfferGoal]):
 
 class PlanTake(_PlanMove[actions.PlanTakeGoal]):
     """Choose a grasp for the block that the other arm holds, and plan the way to it."""
+
+    scene = "pegs"
 
     def goal(self) -> actions.PlanTakeGoal:
         return actions.PlanTakeGoal(self.arm)
@@ -60,3 +67,15 @@ class PlanWithdraw(_PlanMove[actions.PlanWithdrawGoal]):
 
     def goal(self) -> actions.PlanWithdrawGoal:
         return actions.PlanWithdrawGoal(self.arm, self.far)
+
+
+class PlanPath(_PlanMove[actions.PlanPathGoal]):
+    """Plan a way through free space to six joint positions, with a sampling planner."""
+
+    joints = Input(tuple[float, ...], "Yaw, pitch, insertion, roll, wrist pitch and wrist yaw.")
+    planner = Input(str, "`auto` goes straight if it can, and else uses RRT-Connect.", default="auto", choices=PLANNERS)
+    budget = Input(int, "In iterations.", default=1500, least=1)
+    backwards = Input(bool, "Search from the goal, which suits a tight one.", default=False)
+
+    def goal(self) -> actions.PlanPathGoal:
+        return actions.PlanPathGoal(self.arm, np.array(self.joints), self.planner, self.budget, self.backwards)

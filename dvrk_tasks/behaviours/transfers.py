@@ -14,6 +14,7 @@ from dvrk_tasks.tree.ports import Input, Output
 class PlanTransfers(ActionLeaf[PlanTransfersGoal, PlanTransfersResult]):
     """Decide which arm takes which surveyed block to which peg, and in what order."""
 
+    scene = "pegs"
     direction = Input(str, "From pegs 0-5 to pegs 6-11, or the other way.", choices=DIRECTIONS)
     variant = Input(str, "How the arms share the work.", choices=VARIANTS)
     arm = Input(str, "The arm that works in the unilateral variant.", default=ARM_NAMES[0], choices=ARM_NAMES)

@@ -9,7 +9,8 @@ from itertools import islice
 from multiprocessing.synchronize import Event
 
 from dvrk_tasks.campaign.report import RunReport
-from dvrk_tasks.campaign.trial import Setup, run_trial
+from dvrk_tasks.campaign.setup import Setup
+from dvrk_tasks.campaign.trial import run_trial
 
 _worker: tuple[Setup, Event]
 

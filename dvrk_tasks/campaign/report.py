@@ -1,5 +1,6 @@
 """What a run reports, as it goes and at its end."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 
 from dvrk_tasks.sim.verdict import Verdict
@@ -10,7 +11,7 @@ class Progress:
     sim_seconds: float
     done: int
     wanted: int
-    """Transfers of the full task: every block across and back."""
+    """Transfers of the full task: every block across and back. A needle task counts handoffs, and has no total."""
     activity: str
 
 
@@ -33,7 +34,20 @@ class RunReport:
     seconds_per_transfer: float | None = None
     """The whole run's time, surveys included, over the transfers done."""
     handovers: int = 0
+    handoffs: int = 0
+    corrections: int = 0
+    """Local plans of a needle task that ended away from the first plan."""
+    planning_seconds: float = 0.0
+    """Of the hybrid planner, by the wall clock."""
+    missed_grasps: int = 0
+    insecure_grasps: int = 0
+    drops: int = 0
     incidents: tuple[str, ...] = ()
+
+    def with_tally(self, tally: Mapping[str, float]) -> "RunReport":
+        return replace(
+            self, corrections=int(tally.get("corrections", 0)), planning_seconds=tally.get("planning_seconds", 0.0)
+        )
 
     def as_json(self) -> dict[str, object]:
         return asdict(self)
@@ -55,6 +69,8 @@ def summary(tree: str, report: RunReport) -> str:
     if report.transfers_wanted:
         done = f"{report.transfers_done} of {report.transfers_wanted}"
         rows.append(("transfers", f"{done}, {report.handovers} by handover"))
+    if report.planning_seconds or report.handoffs:
+        rows.append(("handoffs", f"{report.handoffs}, with {report.corrections} local corrections"))
     pace = f", {report.seconds_per_transfer:.2f} s a transfer" if report.seconds_per_transfer else ""
     rows.append(("simulated time" if simulated else "task time", f"{report.sim_seconds:.1f} s{pace}"))
     rows.append(("wall time", f"{report.wall_seconds:.1f} s"))

@@ -22,7 +22,7 @@ class Rig:
         referee = self.simulator.referee
         self.servers: dict[str, Callable[[object], object]] = {
             "planning": Planning(cell, self.motion, lambda move: referee.expect(move.source, move.target)),
-            "perception": Perception(cell, self.motion, self.simulator.camera),
+            "perception": Perception(cell, self.motion, self.simulator.camera, self.simulator.tracker),
         }
         self.client = InProcessClient(self.clock, cell.sim.latency, self.motion, self.servers)
 

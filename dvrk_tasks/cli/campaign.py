@@ -23,7 +23,7 @@ def campaign(
 ) -> None:
     """Run a tree with many seeds in the embedded simulator, in parallel."""
     from dvrk_tasks.campaign.pool import run_trials, usable_cores
-    from dvrk_tasks.campaign.trial import prepare
+    from dvrk_tasks.campaign.setup import prepare
 
     began, setup = time.perf_counter(), prepare(tree, cell, overrides or ())
     runs, successes = [], 0

@@ -61,7 +61,7 @@ def doctor(
     """Check a live dVRK, camera and board without moving anything."""
     from dvrk_tasks.ros.graph import backend_cell
 
-    settings = backend_cell("dvrk", cell, overrides or ())
+    settings = backend_cell("dvrk", None, cell, overrides or ())
     _require_ros(namespace)
     from dvrk_tasks.ros.doctor import examine
 

@@ -6,6 +6,8 @@ from dvrk_tasks.campaign.report import summary
 from dvrk_tasks.cli import options
 from dvrk_tasks.cli.terminal import FAILED, INTERRUPTED, deferred_interrupt, print_json, progress_bar
 
+_UNITS = {"pegs": "transfers", "needle": "handoffs"}
+
 
 def run(
     tree: options.Tree,
@@ -15,10 +17,11 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Run a tree once in the embedded simulator."""
-    from dvrk_tasks.campaign.trial import prepare, run_trial
+    from dvrk_tasks.campaign.setup import prepare
+    from dvrk_tasks.campaign.trial import run_trial
 
     setup = prepare(tree, cell, overrides or ())
-    with deferred_interrupt() as interrupted, progress_bar("transfers") as show:
+    with deferred_interrupt() as interrupted, progress_bar(_UNITS.get(setup.cell.scene, "")) as show:
         report = run_trial(
             setup,
             seed,

@@ -34,9 +34,9 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int, str], None]]:
         shown = [-1]
 
         def log(done: int, total: int, note: str) -> None:
-            if (tenth := 10 * done // max(total, 1)) != shown[0]:
+            if (tenth := 10 * done // (total or 10)) != shown[0]:
                 shown[0] = tenth
-                print(f"{done}/{total} {unit}  {note}", file=sys.stderr, flush=True)
+                print(f"{done}/{total or '?'} {unit}  {note}", file=sys.stderr, flush=True)
 
         yield log
         return
@@ -53,4 +53,4 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int, str], None]]:
     )
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
         bar = progress.add_task("loading; the first run also compiles", total=None)
-        yield lambda done, total, note: progress.update(bar, completed=done, total=total, description=note)
+        yield lambda done, total, note: progress.update(bar, completed=done, total=total or None, description=note)

@@ -26,11 +26,13 @@ def _jaws(cell: Cell, world: World, arm: str) -> Pose:
 
 def held_pose(cell: Cell, world: World, grip: Grip) -> Pose:
     """`world_from_block` once the arm is at rest."""
-    return _jaws(cell, world, grip.arm) @ grip.jaws_from_block
+    return _jaws(cell, world, grip.arm) @ grip.jaws_from_object
 
 
 def block_between_jaws(cell: Cell, world: World, arm: str) -> tuple[Pose, int | None]:
-    """The block whose wall the jaws are around, and its peg unless the other arm holds it."""
+    """The block whose wall the jaws are around, and its peg unless the other arm holds it; or else the needle."""
+    if cell.scene == "needle":
+        return _needle_near_jaws(cell, world, arm), None
     pinch, shape = apply(_jaws(cell, world, arm), _PINCH), np.array(astuple(cell.block.shape))
     places: list[tuple[Pose, int | None]] = [(block.world_from_block, block.peg) for block in world.blocks]
     places += [(held_pose(cell, world, grip), None) for grip in world.grips if grip.arm != arm]
@@ -41,10 +43,21 @@ def block_between_jaws(cell: Cell, world: World, arm: str) -> tuple[Pose, int | 
     raise ActionError("nothing_to_grasp", f"No known block is between {arm}'s jaws. Move there first.")
 
 
+def _needle_near_jaws(cell: Cell, world: World, arm: str) -> Pose:
+    giver = next((grip for grip in world.grips if grip.arm != arm), None)
+    if (pose := held_pose(cell, world, giver) if giver else world.needle) is not None:
+        crossing = cell.needle.shape.crossing(inverse(_jaws(cell, world, arm)) @ pose)
+        if crossing and np.linalg.norm(crossing.point - _PINCH) < FINGER_LENGTH:
+            return pose
+    raise ActionError("nothing_to_grasp", f"The needle is not known to be near {arm}'s jaws. Move there first.")
+
+
 def is_shared(cell: Cell, world: World) -> bool:
     """Whether both arms hold the same block."""
     if len(world.grips) < 2:
         return False
+    if cell.scene == "needle":
+        return True
     first, second = (held_pose(cell, world, grip)[:3, 3] for grip in world.grips)
     return bool(np.linalg.norm(first - second) < cell.block.side)
 
@@ -57,6 +70,8 @@ def after_grasp(cell: Cell, world: World, arm: str, jaw: float, opening: float) 
 
 def landing(cell: Cell, world: World, grip: Grip) -> BlockEstimate | None:
     """Where a held block would come to rest if let go; None if no free peg is inside its bore."""
+    if cell.scene != "pegs":
+        return None
     pose, board = held_pose(cell, world, grip), world.board
     up = board.world_from_board[:3, 2]
     heights = (pose[:3, 3] - board.pegs) @ up

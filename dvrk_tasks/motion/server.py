@@ -19,10 +19,13 @@ from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.estimates import BoardEstimate
-from dvrk_tasks.scene.world import ArmState, Sighting, World
+from dvrk_tasks.scene.world import ArmState, Grip, Sighting, World
 
 _JAW_SETTLING = 4
 """Periods for the jaw's encoder to catch up after a stroke."""
+
+_ON_A_WIRE = 0.1
+"""About the angle at which a needle stops the jaws."""
 
 _STALLED = 0.05
 """Jaws that stay this much wider than a setpoint part-way through a stroke have something between them."""
@@ -31,7 +34,10 @@ _STALLED = 0.05
 def nominal_world(cell: Cell) -> World:
     """What is believed before anything has been seen."""
     board = cell.board.pose.matrix
-    return World(BoardEstimate(board, apply(board, cell.board.peg_feet), rmse=0.0))
+    needle, grips = cell.needle, []
+    if cell.scene == "needle" and needle.start:
+        grips.append(Grip(needle.start.arm, needle.start.grasp.grip(needle.shape), _ON_A_WIRE, needle.opening))
+    return World(BoardEstimate(board, apply(board, cell.board.peg_feet), rmse=0.0), grips=tuple(grips))
 
 
 class MotionServer:
@@ -152,9 +158,9 @@ class MotionServer:
         if breach := limit_breach(positions, self._cell.arms[arm].model, self._cell.rate_limits):
             raise ActionError("over_limits", f"{arm} refuses the trajectory: {breach}.")
         if grips.is_shared(self._cell, world):
-            raise ActionError("shared_grasp", f"{arm} cannot move while both arms hold the block.")
+            raise ActionError("shared_grasp", f"{arm} cannot move while both arms hold the same thing.")
         if world.grip(arm) and np.ptp(positions[:, JAW]) > 1e-9:
-            raise ActionError("bad_goal", f"The trajectory would move {arm}'s jaws, which hold a block. Use Release.")
+            raise ActionError("bad_goal", f"The trajectory would move {arm}'s jaws, which hold something. Use Release.")
         yield from self._admit(job, positions, self.world)
         yield from self._follow(job)
         if not world.grip(arm):
@@ -184,8 +190,8 @@ class MotionServer:
         arm, world = job.arm, self.world()
         grip = world.grip(arm)
         if grip and not grips.is_shared(self._cell, world) and not grips.landing(self._cell, world, grip):
-            raise ActionError("would_drop", f"{arm}'s block is neither on a free peg nor held by the other arm.")
-        opening = max(self._openings[arm], float(world.arm(arm).resting[JAW]))
+            raise ActionError("would_drop", f"What {arm} holds is neither on a free peg nor held by the other arm.")
+        opening = max(grip.opening if grip else self._openings[arm], float(world.arm(arm).resting[JAW]))
         yield from self._admit(job, self._jaw_stroke(arm, opening), lambda: self.world().with_grip(arm, None))
         yield from self._follow(job)
         if grip and self._streamer.tracks[arm].resting[JAW] > grip.jaw:
@@ -205,7 +211,7 @@ class MotionServer:
     def _check_grip(self, arm: str) -> None:
         if self._belief.grip(arm) and not self._is_gripping(arm):
             self._believe(self._belief.with_grip(arm, None))
-            raise ActionError("dropped", f"{arm} has lost its block.")
+            raise ActionError("dropped", f"{arm} has lost what it held.")
 
     def _admit(self, job: Job, positions: Array, world: Callable[[], World]) -> Steps:
         """Commit a motion at its earliest safe start. While the other arm rests in its way, wait for a change."""

@@ -10,6 +10,9 @@ from dvrk_tasks.robot.model import JOINT_NAMES, PsmModel, RateLimits
 PERIOD = 0.01
 """Seconds between samples, and between setpoints."""
 
+PLANNERS = ("straight", "auto", "rrt_connect", "rrt_star", "bit_star", "prm_star", "bfmt_star")
+"""Ways to plan a move through free space."""
+
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:

@@ -27,7 +27,7 @@ _ALONG = (0.5, 0.25, 0.75)
 
 def _partner_grasps(cell: Cell, grip: Grip, style: Style) -> list[tuple[Pose, float]]:
     """The two grasps farthest from the giver's, as `block_from_jaws` and opening."""
-    held_at = inverse(grip.jaws_from_block)[:2, 3]
+    held_at = inverse(grip.jaws_from_object)[:2, 3]
     six = sorted(grasps(cell.block.shape, style), key=lambda g: -math.dist(g.block_from_jaws[:2, 3], held_at))
     return [(grasp.block_from_jaws, grasp.opening) for grasp in six[:2]]
 
@@ -57,7 +57,7 @@ def _offer_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
     cell, world = router.cell, router.world
     taker = world.other_arm(grip.arm).name
     world_from_board = world.board.world_from_board
-    board_from_world, block_from_jaws = inverse(world_from_board), inverse(grip.jaws_from_block)
+    board_from_world, block_from_jaws = inverse(world_from_board), inverse(grip.jaws_from_object)
     here = apply(board_from_world, held_pose(cell, world, grip)[:3, 3])
     there = apply(board_from_world, world.board.pegs[peg])
     # Each tool leans towards its own remote centre, so they part upwards if the grasps line up with the bases.

@@ -28,7 +28,7 @@ _ROOMY = 0.0012
 
 def _place_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
     cell, world = router.cell, router.world
-    world_from_board, block_from_jaws = world.board.world_from_board, inverse(grip.jaws_from_block)
+    world_from_board, block_from_jaws = world.board.world_from_board, inverse(grip.jaws_from_object)
     at_peg = translation(world.board.pegs[peg] - world_from_board[:3, 3]) @ world_from_board
     now = heading(inverse(world_from_board) @ held_pose(cell, world, grip))
     towards_jaws = block_from_jaws[:2, 3] / math.hypot(*block_from_jaws[:2, 3])

@@ -77,7 +77,7 @@ class Router:
     def line(self, joints: Joints, extra: float = 0.0) -> Line:
         """Straight up from a pose, until the tool and its block may move sideways."""
         jaws = world_from_jaws(self.settings, joints)
-        lowest = (jaws @ self._grip.jaws_from_block)[:3, 3] if self._grip else apply(jaws, _TIP)
+        lowest = (jaws @ self._grip.jaws_from_object)[:3, 3] if self._grip else apply(jaws, _TIP)
         clear = self.cell.board.peg_height + HEADROOM + extra
         for grip in self.world.grips:
             block = held_pose(self.cell, self.world, grip)[:3, 3]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from dvrk_tasks.arrays import Array, Joints, Points
+from dvrk_tasks.arrays import Array, Joints, Points, Pose
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,4 +41,12 @@ class DepthCamera(Protocol):
 
         With a region, the camera may leave out the pixels whose rays miss it. What hides the region stays in.
         Raises ActionError("no_image") if no image comes.
+        """
+
+
+class NeedleTracker(Protocol):
+    def read(self, count: int) -> list[Pose]:
+        """Up to so many poses of the needle in the world frame, all measured after this call.
+
+        Raises ActionError("no_needle") if there is none.
         """

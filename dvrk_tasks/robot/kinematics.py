@@ -12,6 +12,7 @@ from dvrk_tasks.robot import kinematics_kernel as kernels
 from dvrk_tasks.robot.model import INSERTION, JOINT_NAMES, ROLL, PsmModel
 
 _BASE = np.eye(4)
+_NO_SPARE = np.zeros(len(JOINT_NAMES))
 
 
 def forward_many(model: PsmModel, joints: ArrayLike) -> Array:
@@ -51,10 +52,10 @@ def inverse_many(model: PsmModel, base_from_tools: Array, near_roll: float = 0.0
     return kernels.solve_many(model.table, model.tool_from_wrist, poses, float(near_roll), roll.lower, roll.upper)
 
 
-def within_reach(model: PsmModel, joints: Array) -> NDArray[np.bool_]:
+def within_reach(model: PsmModel, joints: Array, spare: Array = _NO_SPARE) -> NDArray[np.bool_]:
     """For each row of joints, whether it is inside the limits with the wrist out of the cannula."""
     count = joints.shape[-1]
-    inside = (joints >= model.working_lower[:count]) & (joints <= model.upper[:count])
+    inside = (joints >= (model.working_lower + spare)[:count]) & (joints <= (model.upper - spare)[:count])
     return np.asarray(inside.all(axis=-1))
 
 

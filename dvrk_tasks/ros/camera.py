@@ -15,7 +15,7 @@ from dvrk_tasks.ros.calls import call
 from dvrk_tasks.ros.clouds import read_cloud
 from dvrk_tasks.ros.convert import point_message
 from dvrk_tasks.ros.topics import Inbox, nanoseconds, now_ns
-from dvrk_tasks.scene.cell import CameraTopics
+from dvrk_tasks.scene.ros_settings import CameraTopics
 
 _POLL = 0.002
 

@@ -4,10 +4,9 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dvrk_tasks.campaign.trial import check_setup
+from dvrk_tasks.campaign.setup import check_cell, task_cell
 from dvrk_tasks.errors import InputError, suggest
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.cell_file import load_cell
 
 NODES = ("motion", "planning", "perception", "orchestrator", "display")
 BACKENDS = {"dvrk": (), "sim": ("simulator",)}
@@ -16,11 +15,14 @@ BACKENDS = {"dvrk": (), "sim": ("simulator",)}
 PROGRAMS = (*NODES, "simulator", "task")
 
 
-def backend_cell(backend: str, cell: str | None, overrides: Sequence[str]) -> Cell:
+def backend_cell(backend: str, tree: str | None, cell: str | None, overrides: Sequence[str]) -> Cell:
     """On hardware the cell starts from cautious defaults."""
     if backend not in BACKENDS:
         raise InputError(f"there is no backend '{backend}'. {suggest(backend, BACKENDS)}")
-    return load_cell(cell, overrides, hardware=backend == "dvrk")
+    settings = task_cell(tree, cell, overrides, hardware=backend == "dvrk")
+    if backend == "dvrk" and settings.scene == "needle" and not (settings.needle.start and settings.needle.goal):
+        raise InputError("on hardware the cell must name needle.start and needle.goal. Add them.", cell)
+    return settings
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Graph:
 
     def check(self) -> None:
         """Raise InputError now, before any node homes an arm."""
-        check_setup(self.tree or None, backend_cell(self.backend, self.cell or None, self.overrides), self.cell or None)
+        check_cell(backend_cell(self.backend, self.tree or None, self.cell or None, self.overrides), self.cell or None)
 
     def nodes(self) -> list[str]:
         return [*BACKENDS[self.backend], *NODES, *(["task"] if self.tree else [])]

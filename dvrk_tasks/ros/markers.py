@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
@@ -10,11 +11,12 @@ from dvrk_tasks.arrays import Pose
 from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.ros.convert import point_message, pose_message
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.meshes import block_mesh
+from dvrk_tasks.scene.meshes import block_mesh, capsule_mesh, merge
+from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool import world_from_jaws
 from dvrk_tasks.scene.world import World
 
-_RED, _YELLOW = (0.75, 0.3, 0.25), (0.95, 0.75, 0.2)
+_RED, _YELLOW, _BLUE = (0.75, 0.3, 0.25), (0.95, 0.75, 0.2), (0.3, 0.4, 0.8)
 
 
 def _marker(kind: int, group: str, pose: Pose, size: tuple[float, ...], colour: tuple[float, ...]) -> Any:
@@ -25,21 +27,26 @@ def _marker(kind: int, group: str, pose: Pose, size: tuple[float, ...], colour: 
 
 class SceneMarkers:
     def __init__(self, cell: Cell) -> None:
-        self._cell, mesh = cell, block_mesh(cell.block.shape)
-        self._block = [point_message(vertex) for vertex in mesh.vertices[mesh.triangles.ravel()]]
+        self._cell, needle = cell, merge([capsule_mesh(capsule) for capsule in cell.needle.shape.capsules])
+        meshes = [needle if cell.scene == "needle" else block_mesh(cell.block.shape), *obstacles_of(cell).surfaces()]
+        self._object, *self._obstacles = ([*map(point_message, m.vertices[m.triangles.ravel()])] for m in meshes)
 
     def __call__(self, world: World) -> Any:
         board, pose = self._cell.board, world.board.world_from_board
         markers = [_marker(Marker.CUBE, "board", pose @ translation((0, 0, -board.size[2] / 2)), board.size, _RED)]
-        for foot in world.board.pegs:
+        for foot in world.board.pegs if self._cell.scene == "pegs" else ():
             peg = translation(foot - pose[:3, 3]) @ pose @ translation((0, 0, board.peg_height / 2))
             markers.append(_marker(Marker.CYLINDER, "pegs", peg, (board.peg_diameter,) * 2 + (board.peg_height,), _RED))
         held = [
-            world_from_jaws(self._cell.arms[g.arm], world.arm(g.arm).measured) @ g.jaws_from_block for g in world.grips
+            world_from_jaws(self._cell.arms[g.arm], world.arm(g.arm).measured) @ g.jaws_from_object for g in world.grips
         ]
-        for block in (*(block.world_from_block for block in world.blocks), *held):
-            markers.append(_marker(Marker.TRIANGLE_LIST, "blocks", block, (1.0, 1.0, 1.0), _YELLOW))
-            markers[-1].points = self._block
+        loose = [world.needle] if world.needle is not None and not held else []
+        for pose in (*(block.world_from_block for block in world.blocks), *held, *loose):
+            markers.append(_marker(Marker.TRIANGLE_LIST, "objects", pose, (1.0, 1.0, 1.0), _YELLOW))
+            markers[-1].points = self._object
+        for points in self._obstacles:
+            markers.append(_marker(Marker.TRIANGLE_LIST, "obstacles", np.eye(4), (1.0, 1.0, 1.0), _BLUE))
+            markers[-1].points = points
         for number, marker in enumerate(markers):
             marker.id = number
         return MarkerArray(markers=[Marker(action=Marker.DELETEALL), *markers])

@@ -15,6 +15,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from dvrk_tasks.campaign.setup import for_seed
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.ros.graph import backend_cell
 from dvrk_tasks.scene.cell import Cell
@@ -57,8 +58,10 @@ def node_cell(node: Any) -> Cell:
     overrides = parameter(
         node, "set", "", "KEY=VALUE changes to the cell, separated by spaces and quoted as in a shell."
     )
+    tree = parameter(node, "tree", "", "The tree whose scene and own settings the cell takes.")
+    seed = parameter(node, "seed", 0, "Fixes a simulator's layout, its noise and the needle's start and goal.")
     try:
-        return backend_cell(backend, cell or None, shlex.split(overrides))
+        return for_seed(backend_cell(backend, tree or None, cell or None, shlex.split(overrides)), seed)
     except ValueError as error:
         raise InputError(f"parameter set: {error}.") from None
 

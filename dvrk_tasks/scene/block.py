@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array
+from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.robot.transforms import apply
 
 SYMMETRY = 2 * math.pi / 3
 """A block looks the same after this turn about its bore."""
@@ -32,6 +33,18 @@ class BlockShape:
         """3 x 2: the outline is everything within `fillet` of the triangle that these span."""
         angles = np.arange(3) * SYMMETRY
         return np.asarray((self.corner - self.fillet) * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+    def around(self, frame_from_block: Pose) -> Array:
+        """One capsule that holds the whole block."""
+        return self._axis(frame_from_block, 0.0, self.corner)
+
+    def inside(self, frame_from_block: Pose) -> Array:
+        """One capsule that the block's outside holds."""
+        return self._axis(frame_from_block, min(self.side, self.height / 2), min(self.side, self.height / 2))
+
+    def _axis(self, pose: Pose, inset: float, radius: float) -> Array:
+        ends = apply(pose, np.array([[0, 0, inset], [0, 0, self.height - inset]]))
+        return np.array([[*ends.ravel(), radius, radius]])
 
     def outline(self, steps_per_corner: int) -> Array:
         """N x 2 points of the outside wall, anticlockwise, with each corner's arc in so many steps."""

@@ -7,47 +7,30 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
-from dvrk_tasks.arrays import Points, Pose
+from dvrk_tasks.arrays import Joints, Points, Pose
 from dvrk_tasks.robot.dvrk_files import load_model
-from dvrk_tasks.robot.model import RATE_LIMITS, PsmModel, RateLimits
-from dvrk_tasks.robot.transforms import from_xyz_rpy, rotation, translation
+from dvrk_tasks.robot.model import INSERTION, JAW, RATE_LIMITS, PsmModel, RateLimits
+from dvrk_tasks.robot.transforms import rotation, translation
 from dvrk_tasks.scene.block import BlockShape
+from dvrk_tasks.scene.needle_settings import Endoscope, Needle
+from dvrk_tasks.scene.ros_settings import Ros
+from dvrk_tasks.scene.settings import (
+    Angle,
+    Coordinate,
+    Placement,
+    Seconds,
+    Section,
+    Size,
+    SmallDistance,
+    SmallSize,
+    within,
+)
+from dvrk_tasks.scene.sim_settings import Simulation
 
-
-def _within(limit: float, unit: str) -> AfterValidator:
-    def check(value: float) -> float:
-        if abs(value) > limit:
-            raise ValueError(f"{value:g} is too large (at most {limit:g}). Give it in {unit}")
-        return value
-
-    return AfterValidator(check)
-
-
-Coordinate = Annotated[float, _within(3.0, "metres")]
-Size = Annotated[float, Field(gt=0), _within(0.5, "metres")]
-SmallSize = Annotated[float, Field(gt=0), _within(0.05, "metres")]
-SmallDistance = Annotated[float, Field(ge=0), _within(0.02, "metres")]
-Angle = Annotated[float, _within(6.3, "radians")]
-Seconds = Annotated[float, Field(gt=0), _within(600.0, "seconds")]
-
-
-class Section(BaseModel):
-    """A group of settings that refuses unknown keys and numbers that are not finite."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
-
-
-class Placement(Section):
-    xyz: tuple[Coordinate, Coordinate, Coordinate] = (0.0, 0.0, 0.0)
-    """Position in the world frame."""
-    rpy: tuple[Angle, Angle, Angle] = (0.0, 0.0, 0.0)
-    """Roll, pitch and yaw about the world's axes."""
-
-    @cached_property
-    def matrix(self) -> Pose:
-        return from_xyz_rpy(self.xyz, self.rpy)
+_HOME_DEPTH = 0.005
+"""Past the insertion at which the wrist leaves the cannula."""
 
 
 class ArmSettings(Section):
@@ -96,7 +79,7 @@ class Block(Section):
     """From the centre to a rounded corner."""
     height: SmallSize
     bore_diameter: SmallSize
-    mass: Annotated[float, Field(gt=0), _within(0.1, "kilograms")]
+    mass: Annotated[float, Field(gt=0), within(0.1, "kilograms")]
 
     @cached_property
     def shape(self) -> BlockShape:
@@ -147,76 +130,26 @@ class Jaws(Section):
     """Closed jaws whose encoder reads less than this hold nothing."""
 
 
-class SimulatedCamera(Section):
-    focal_length: Annotated[float, Field(ge=100, le=10_000)]
-    """In pixels."""
-    resolution: tuple[Annotated[int, Field(gt=0, le=4096)], Annotated[int, Field(gt=0, le=4096)]]
-    """Width and height in pixels."""
-    noise: SmallDistance
-    """Standard deviation along each ray."""
-    dropout: Annotated[float, Field(ge=0, le=1)]
-    """The share of pixels lost at random; surfaces seen at a grazing angle lose more."""
-
-
-class Latency(Section):
-    survey: Seconds
-    """Imaging and fitting the whole board."""
-    look: Seconds
-    """Imaging and fitting one peg."""
-    schedule: Seconds
-    """Ordering the transfers."""
-    plan: Seconds
-    """Planning one move."""
-    admit: Seconds
-    """The motion server's checks of one goal."""
-
-
-class Simulation(Section):
-    cable: Literal["none"]
-    """Errors between the encoders and the true joints."""
-    lag: Annotated[float, Field(ge=0.008), _within(0.2, "seconds")]
-    """How far the joints trail a steadily moving setpoint."""
-    board_shift: SmallDistance
-    """The seed moves the board by up to this along each of its x and y axes."""
-    board_turn: Annotated[Angle, Field(ge=0)]
-    """The seed turns the board by up to this about its z axis."""
-    block_offset: SmallDistance
-    """The seed moves each block off its peg's axis by up to this, as far as the bore allows."""
-    camera: SimulatedCamera
-    latency: Latency
-    time_limit: Annotated[float, Field(gt=0)]
-    """Simulated seconds after which a run is halted as failed."""
-
-
 class Calibration(Section):
     model: Literal["none"]
     """The correction applied to setpoints."""
 
 
-TopicName = Annotated[str, Field(pattern=r"^/?[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*$")]
+class Obstacle(Section):
+    pose: Placement
+    """Of its centre or origin, in the board's frame."""
+    sphere: Size | None = None
+    """A radius."""
+    box: tuple[Size, Size, Size] | None = None
+    """Three lengths."""
+    mesh: Path | None = None
+    """An STL, OBJ or PLY file, in metres."""
 
-
-class ArmTopics(Section):
-    PSM1: TopicName
-    """What the arm's topics start with. Like all names here, it is in the nodes' namespace unless it starts with /."""
-    PSM2: TopicName
-
-    def __getitem__(self, name: str) -> str:
-        return {"PSM1": self.PSM1, "PSM2": self.PSM2}[name]
-
-
-class CameraTopics(Section):
-    cloud: TopicName
-    """A PointCloud2 topic, in metres, in the optical frame."""
-    capture: TopicName | None
-    """The Trigger service that takes an image; none for a camera that streams."""
-    timeout: Seconds
-    """For an image to arrive."""
-
-
-class Ros(Section):
-    arms: ArmTopics
-    camera: CameraTopics
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> "Obstacle":
+        if sum(shape is not None for shape in (self.sphere, self.box, self.mesh)) != 1:
+            raise ValueError("an obstacle needs exactly one of sphere, box and mesh")
+        return self
 
 
 class Cell(Section):
@@ -226,9 +159,15 @@ class Cell(Section):
     """Of this file format."""
     limits: Literal["stock", "fast"]
     """Joint speeds and accelerations: the dVRK's own, or those of Hwang et al."""
+    scene: Literal["pegs", "needle"]
+    """What is in the cell. A tree's leaves choose it."""
     arms: Arms
     board: Board
     block: Block
+    needle: Needle
+    endoscope: Endoscope | None
+    """It is there only in the needle scene."""
+    obstacles: tuple[Obstacle, ...]
     camera: Camera
     motion: Motion
     jaws: Jaws
@@ -240,6 +179,12 @@ class Cell(Section):
     def rate_limits(self) -> RateLimits:
         """What motions are planned under."""
         return RATE_LIMITS[self.limits].slowed(self.motion.speed)
+
+    def home(self, arm: str) -> Joints:
+        """Where an arm waits in the needle scene: straight down and drawn in, with its jaws open."""
+        joints = np.zeros(JAW + 1)
+        joints[[INSERTION, JAW]] = self.arms[arm].model.working_lower[INSERTION] + _HOME_DEPTH, self.needle.opening
+        return joints
 
     @cached_property
     def world_from_camera(self) -> Pose:

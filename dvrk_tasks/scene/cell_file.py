@@ -26,9 +26,17 @@ class _Layer:
     """What its relative paths start from."""
 
 
-def load_cell(name_or_path: str | Path | None = None, overrides: Sequence[str] = (), *, hardware: bool = False) -> Cell:
-    """A shipped cell by name, or a file. Raises InputError."""
+def load_cell(
+    name_or_path: str | Path | None = None,
+    overrides: Sequence[str] = (),
+    *,
+    hardware: bool = False,
+    defaults: Path | None = None,
+) -> Cell:
+    """A shipped cell by name, or a file. `defaults` is a tree's own settings. Raises InputError."""
     layers = [_file_layer(cell_path(name)) for name in (("default", "hardware") if hardware else ("default",))]
+    if defaults is not None:
+        layers.append(_file_layer(defaults))
     if name_or_path is not None and name_or_path != "default":
         layers.append(_file_layer(cell_path(str(name_or_path))))
     layers += [_override_layer(override) for override in overrides]
@@ -81,6 +89,10 @@ def _prepared(model: type[BaseModel], values: dict[str, Any], path: KeyPath, lay
         section = next((kind for kind in kinds if isinstance(kind, type) and hasattr(kind, "model_fields")), None)
         if section and isinstance(value, dict):
             prepared[key] = _prepared(section, value, here, layer)
+        elif section and isinstance(value, list):
+            prepared[key] = [
+                _prepared(section, v, (*here, n), layer) if isinstance(v, dict) else v for n, v in enumerate(value)
+            ]
         elif Path in kinds and isinstance(value, str):
             prepared[key] = (layer.folder / Path(value).expanduser()).absolute()
         elif bool not in kinds and any(isinstance(item, bool) for item in _flat(value)):

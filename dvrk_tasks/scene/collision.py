@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array
+from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.scene import sweep_kernel
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.obstacle_kernel import loaded
+from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool import tool_sweep
 from dvrk_tasks.scene.world import World
 
@@ -26,7 +28,8 @@ _CREEP = 0.0001
 
 _NO_POSES = np.empty((0, 4, 4))
 _WHAT_TOUCHES = ("its tool", "its block", "its block")
-_WHAT_IS_TOUCHED = ("a peg, a block or the board", "a peg or another block", "the board")
+_NO_CAPSULES = np.empty((0, 8))
+_WHAT_IS_TOUCHED = ("a peg, a block, an obstacle or the board", "a peg or another block", "the board")
 
 
 class Sweep(NamedTuple):
@@ -53,6 +56,26 @@ class CollisionModel:
         tops = board.pegs + cell.board.peg_height * board.world_from_board[:3, 2]
         self._pegs = np.hstack([board.pegs, tops, np.full((len(tops), 2), cell.board.peg_diameter / 2)])
         self._blocks = np.array([block.world_from_block for block in world.blocks]).reshape(-1, 4, 4)
+        self._obstacles, self._has_blocks = obstacles_of(cell), cell.scene == "pegs"
+        if not self._has_blocks:
+            loose = world.needle is not None and not world.grips
+            self._pegs = cell.needle.shape.placed(world.needle) if loose and world.needle is not None else _NO_CAPSULES
+
+    def load(self, arm: str) -> Array:
+        """Capsules in the jaws' frame that hold whatever the arm holds."""
+        if (grip := self._world.grip(arm)) is None:
+            return _NO_CAPSULES
+        place = self._cell.block.shape.around if self._has_blocks else self._cell.needle.shape.placed
+        return place(grip.jaws_from_object)
+
+    def outline(self, arm: str, joints: Joints) -> Array:
+        """Capsules that hold an arm at rest, with its load."""
+        outline: Array = loaded(*tool_sweep(self._cell.arms[arm], joints[None]), self.load(arm))[0]
+        return outline
+
+    def standing(self) -> Array:
+        """Capsules that hold the pegs and the resting blocks, or a needle that lies loose."""
+        return np.vstack([self._pegs, *map(self._cell.block.shape.around, self._blocks)])
 
     def sweep(self, arm: str, joints: Array) -> Sweep:
         """Of N x 7 joints, with what the arm holds."""
@@ -61,14 +84,24 @@ class CollisionModel:
             joints = joints.copy()
             joints[:, JAW] = np.maximum(joints[:, JAW], grip.jaw)
         capsules, jaws = tool_sweep(self._cell.arms[arm], joints)
-        return Sweep(capsules, jaws @ grip.jaws_from_block if grip else _NO_POSES)
+        if not self._has_blocks:
+            return Sweep(loaded(capsules, jaws, self.load(arm)), _NO_POSES)
+        return Sweep(capsules, jaws @ grip.jaws_from_object if grip else _NO_POSES)
 
     def gaps(self, arm: str, joints: Array) -> Array:
         """N x 3: from the tool to the scene, from a held block to pegs and blocks, and from it to the board."""
         sweep = self.sweep(arm, joints)
         board = np.ascontiguousarray(self._world.board.world_from_board)
         far = self._cell.motion.clearance.scene + FAR
-        return sweep_kernel.scene_gaps(sweep.capsules, sweep.held, self._shape, board, self._pegs, self._blocks, far)
+        gaps = sweep_kernel.scene_gaps(sweep.capsules, sweep.held, self._shape, board, self._pegs, self._blocks, far)
+        if self._obstacles:
+            shapes = (
+                loaded(sweep.capsules, sweep.held, self._cell.block.shape.around(np.eye(4)))
+                if len(sweep.held)
+                else sweep.capsules
+            )
+            gaps[:, 0] = np.minimum(gaps[:, 0], self._obstacles.gaps(shapes, far))
+        return gaps
 
     def obstruction(self, arm: str, joints: Array) -> str:
         """Why a path through N x 7 joints is not clear of the scene; empty if it is."""

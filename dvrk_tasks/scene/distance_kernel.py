@@ -13,7 +13,7 @@ from dvrk_tasks.compiled import kernel
 from dvrk_tasks.robot.kinematics_kernel import Vector, along, column, dot
 
 _SIN_60 = math.sqrt(3) / 2
-_FINEST_STEP = 1e-4
+FINEST_STEP = 1e-4
 """Along a capsule's axis. A gap to a block is too large by at most half of this."""
 
 
@@ -88,7 +88,7 @@ def capsule_block_gap(capsule: Array, shape: Array, world_from_block: Array, lea
         least = min(least, gap)
         if t >= 1.0:
             return least
-        t = min(1.0, t + max(gap - least, _FINEST_STEP) / (length + abs(taper)))
+        t = min(1.0, t + max(gap - least, FINEST_STEP) / (length + abs(taper)))
 
 
 @kernel

@@ -23,6 +23,7 @@ def scene_gaps(
         least = capsules_gap(tool, pegs, far)
         for k in range(len(tool)):
             least = min(least, to_frame(world_from_board, (tool[k, 3], tool[k, 4], tool[k, 5]))[2] - tool[k, 7])
+            least = min(least, to_frame(world_from_board, (tool[k, 0], tool[k, 1], tool[k, 2]))[2] - tool[k, 6])
         for b in range(len(blocks)):
             least = capsules_block_gap(tool, shape, blocks[b], least)
         gaps[n, 0] = least

@@ -14,12 +14,17 @@ _FINGER = finger_capsules()
 _JAWS_FROM_WRIST = inverse(WRIST_FROM_JAWS)
 
 
+def tool_arguments(arm: ArmSettings) -> tuple[Array, Array, Array, Array, Array]:
+    """What the kernels need to know about an arm."""
+    return arm.model.table, arm.base.matrix, WRIST_FROM_JAWS, _RADII, _FINGER
+
+
 def tool_sweep(arm: ArmSettings, joints: Array) -> tuple[Array, Array]:
     """N x 8 x 8 capsules and N x 4 x 4 `world_from_jaws`, for N x 7 joints."""
     rows = np.ascontiguousarray(joints, dtype=float)
     if rows.ndim != 2 or rows.shape[1] != 7:
         raise ValueError(f"expected rows of 7 joints, got an array of shape {rows.shape}")
-    return place_tool(arm.model.table, arm.base.matrix, WRIST_FROM_JAWS, _RADII, _FINGER, rows)
+    return place_tool(*tool_arguments(arm), rows)
 
 
 def tool_capsules(arm: ArmSettings, joints: Joints) -> Array:

@@ -28,6 +28,18 @@ def place_fingers(finger: Array, jaws: Array, jaw: float, out: Array) -> None:
 
 
 @kernel
+def fill_tool(frames: Array, jaws: Array, radii: Array, finger: Array, jaw: float, out: Array) -> None:
+    """Fill the first eight rows of `out`, from the poses of the links and the jaws."""
+    for i in range(3):
+        out[0, i] = frames[2, i, 3]
+        out[0, 3 + i] = out[1, i] = frames[4, i, 3]
+        out[1, 3 + i] = frames[5, i, 3]
+    for part in range(2):
+        out[part, 6] = out[part, 7] = radii[part]
+    place_fingers(finger, jaws, jaw, out[2:])
+
+
+@kernel
 def place_tool(
     table: Array, base: Array, wrist_from_jaws: Array, radii: Array, finger: Array, joints: Array
 ) -> tuple[Array, Array]:
@@ -38,11 +50,5 @@ def place_tool(
     for n in range(len(joints)):
         link_frames(table, base, joints[n], frames)
         compose(frames[5], wrist_from_jaws, jaws[n])
-        for i in range(3):
-            capsules[n, 0, i] = frames[2, i, 3]
-            capsules[n, 0, 3 + i] = capsules[n, 1, i] = frames[4, i, 3]
-            capsules[n, 1, 3 + i] = frames[5, i, 3]
-        for part in range(2):
-            capsules[n, part, 6] = capsules[n, part, 7] = radii[part]
-        place_fingers(finger, jaws[n], joints[n, 6], capsules[n, 2:])
+        fill_tool(frames, jaws[n], radii, finger, joints[n, 6], capsules[n])
     return capsules, jaws

@@ -21,12 +21,12 @@ class ArmState:
 
 @dataclass(frozen=True, eq=False)
 class Grip:
-    """A block in an arm's jaws. During a handover both arms have one."""
+    """A block or the needle in an arm's jaws. During a handover both arms have one."""
 
     arm: str
-    jaws_from_block: Pose
+    jaws_from_object: Pose
     jaw: float
-    """The angle at which the block stopped the jaws."""
+    """The angle at which it stopped the jaws."""
     opening: float
     """The angle from which they closed, and to which they will open."""
 
@@ -38,6 +38,9 @@ class Sighting:
     pegs: tuple[int, ...]
     blocks: tuple[BlockEstimate, ...]
     board: BoardEstimate | None = None
+    needle: Pose | None = None
+    grips: tuple[Grip, ...] = ()
+    """Better estimates of grips that the arms still have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,8 @@ class World:
     blocks: tuple[BlockEstimate, ...] = ()
     grips: tuple[Grip, ...] = ()
     arms: tuple[ArmState, ...] = ()
+    needle: Pose | None = None
+    """Where it was last seen. It counts only while no arm holds it."""
 
     def arm(self, name: str) -> ArmState:
         for state in self.arms:
@@ -74,7 +79,10 @@ class World:
 
     def after(self, sighting: Sighting) -> "World":
         kept = tuple(block for block in self.blocks if block.peg not in sighting.pegs)
-        world = replace(self, blocks=kept + sighting.blocks)
+        better = {grip.arm: grip for grip in sighting.grips}
+        grips = tuple(better.get(grip.arm, grip) for grip in self.grips)
+        needle = self.needle if sighting.needle is None else sighting.needle
+        world = replace(self, blocks=kept + sighting.blocks, grips=grips, needle=needle)
         return replace(world, board=sighting.board, surveyed=True) if sighting.board else world
 
     def require_peg(self, peg: int) -> None:

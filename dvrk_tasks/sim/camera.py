@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.transforms import apply, inverse, translation
-from dvrk_tasks.scene.cell import Cell, SimulatedCamera
+from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.meshes import Mesh, block_mesh, capsule_mesh, merge, peg_mesh, slab_mesh
+from dvrk_tasks.scene.obstacles import obstacles_of
+from dvrk_tasks.scene.sim_settings import SimulatedCamera
 
 TABLE_SIZE = (2.0, 2.0, 0.02)
 """Wide enough to fill the image."""
@@ -55,7 +57,9 @@ class RayCamera:
         self._camera_from_world = inverse(cell.world_from_camera)
         table = slab_mesh(TABLE_SIZE).moved(translation((0.0, 0.0, -cell.board.size[2])))
         self._board = merge([slab_mesh(cell.board.size), table])
-        self._board_from_pegs = np.array([translation(foot) for foot in cell.board.peg_feet])
+        feet = cell.board.peg_feet if cell.scene == "pegs" else ()
+        self._board_from_pegs = np.array([translation(foot) for foot in feet]).reshape(-1, 4, 4)
+        self._obstacles = [mesh.moved(self._camera_from_world) for mesh in obstacles_of(cell).surfaces()]
         self._peg = _Part.around(peg_mesh(cell.board))
         self._block = _Part.around(block_mesh(cell.block.shape))
 
@@ -78,7 +82,7 @@ class RayCamera:
 
     def _in_view(self, sight: Sight, region: Region | None) -> Mesh:
         """In the optical frame. Leaving out what no ray can hit saves most of the time to build the scene."""
-        meshes = [self._board.moved(self._camera_from_world @ sight.world_from_board)]
+        meshes = [self._board.moved(self._camera_from_world @ sight.world_from_board), *self._obstacles]
         world_from_pegs = sight.world_from_board @ self._board_from_pegs
         for part, poses in ((self._peg, world_from_pegs), (self._block, sight.world_from_blocks)):
             for world_from_part in poses:

@@ -1,11 +1,6 @@
 """When simulated jaws hold a block."""
 
-import mujoco
-import numpy as np
-
 from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.robot.transforms import inverse
-from dvrk_tasks.sim.mjcf import FINGER_BITS
 from dvrk_tasks.sim.truth import Part, Truth
 
 
@@ -16,20 +11,20 @@ class Gripper:
     """
 
     def __init__(self, truth: Truth, arm: str) -> None:
-        self._truth, self._arm = truth, arm
-        self._commanded = float(truth.joints(arm)[JAW])
-        self._stalled_at = 0.0
+        self.truth, self.arm = truth, arm
+        self.commanded = float(truth.joints(arm)[JAW])
+        self.stalled_at = 0.0
 
     def command(self, jaw: float) -> float:
         """Take a setpoint, and return the angle that the fingers can go to."""
-        self._commanded = jaw
-        if self._arm in self._truth.held and jaw > self._stalled_at:
+        self.commanded = jaw
+        if self.arm in self.truth.held and jaw > self.stalled_at:
             self.let_go()
-        return self._stalled_at if self._arm in self._truth.held else max(jaw, 0.0)
+        return self.stalled_at if self.arm in self.truth.held else max(jaw, 0.0)
 
     def feel(self, contacts: list[tuple[Part, Part]]) -> bool:
         """Grip a block if the jaws are squeezing it. True if that has just happened."""
-        truth, arm = self._truth, self._arm
+        truth, arm = self.truth, self.arm
         if arm in truth.held:
             return False
         touched = [
@@ -40,23 +35,14 @@ class Gripper:
         ]
         for side, block in touched:
             jaw = float(truth.joints(arm)[JAW])
-            if (1 - side, block) in touched and self._commanded < jaw and truth.straddles(arm, block):
-                self._stalled_at = jaw
-                truth.held[arm] = block
-                self._weld(block, True)
+            if (1 - side, block) in touched and self.commanded < jaw and truth.straddles(arm, block):
+                self.take(block, jaw)
                 return True
         return False
 
-    def let_go(self) -> None:
-        self._weld(self._truth.held.pop(self._arm), False)
+    def take(self, number: int, jaw: float) -> None:
+        self.stalled_at, self.truth.held[self.arm] = jaw, number
+        self.truth.attach(self.arm, f"block{number}")
 
-    def _weld(self, block: int, active: bool) -> None:
-        truth, name = self._truth, f"block{block}"
-        weld = truth.model.equality(f"{self._arm}/{name}")
-        if active:
-            jaws_from_block, quaternion = inverse(truth.pose(f"{self._arm}/jaws")) @ truth.pose(name), np.empty(4)
-            mujoco.mju_mat2Quat(quaternion, jaws_from_block[:3, :3].flatten())
-            weld.data[:10] = [0, 0, 0, *jaws_from_block[:3, 3], *quaternion]
-        truth.data.eq_active[weld.id] = active
-        wedges = truth.model.geom_bodyid == truth.model.body(name).id
-        truth.model.geom_conaffinity[wedges] ^= FINGER_BITS[self._arm]
+    def let_go(self) -> None:
+        self.truth.detach(self.arm, f"block{self.truth.held.pop(self.arm)}")

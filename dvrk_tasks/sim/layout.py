@@ -6,10 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.errors import InputError
-from dvrk_tasks.robot.transforms import apply, rotation, translation
+from dvrk_tasks.robot.model import JAW
+from dvrk_tasks.robot.transforms import apply, inverse, rotation, translation
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.tool import joints_for_jaws
 
 BLOCKS = 6
 BLOCK_GAP = 0.0005
@@ -34,6 +36,8 @@ class Layout:
 
 def draw_layout(cell: Cell, rng: np.random.Generator) -> Layout:
     """Shift and turn the board, and give each block a turn and an offset from its peg."""
+    if cell.scene != "pegs":
+        return Layout(cell.board.pose.matrix, ())
     shift = rng.uniform(-1, 1, 2) * cell.sim.board_shift
     turn = rng.uniform(-1, 1) * cell.sim.board_turn
     world_from_board = cell.board.pose.matrix @ translation((*shift, 0.0)) @ rotation(2, turn)
@@ -42,6 +46,17 @@ def draw_layout(cell: Cell, rng: np.random.Generator) -> Layout:
         if _have_room(cell, board_from_blocks):
             return Layout(world_from_board, tuple(world_from_board @ block for block in board_from_blocks))
     raise InputError(f"the blocks cannot be laid {BLOCK_GAP * 1000:g} mm apart. Spread board.pegs out.")
+
+
+def start_joints(cell: Cell, arm: str) -> Joints:
+    """At home; with closed jaws, except in the needle scene. There one arm holds the needle at its start."""
+    start = cell.needle.start
+    if cell.scene != "needle":
+        return np.append(cell.home(arm)[:JAW], 0.0)
+    if start is None or start.arm != arm:
+        return cell.home(arm)
+    jaws = start.pose.matrix @ inverse(start.grasp.grip(cell.needle.shape))
+    return np.asarray(joints_for_jaws(cell.arms[arm], jaws[None], cell.jaws.closed, 0.0)[0])
 
 
 def draw_block(cell: Cell, peg: int, rng: np.random.Generator) -> Pose:

@@ -7,8 +7,10 @@ import numpy as np
 
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.robot.model import ARM_NAMES, INSERTION, JAW
+from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import arm_chain
+from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool_shape import finger_capsules
 from dvrk_tasks.sim.layout import Layout
 
@@ -24,9 +26,10 @@ _SOLREF, _SOLIMP = (2 * TIMESTEP, 1.0), (0.95, 0.99, 0.0001, 0.5, 2.0)
 # Rotor inertias. They dwarf the links' and the block's, so that every joint has the lag of its own servo alone.
 _ARMATURES = (0.05, 0.05, 1.0, 1e-3, 1e-3, 1e-3, 1e-4)
 _LINK_MASS, _LINK_INERTIA = 1e-4, 1e-9
+_STEEL = 7900
 
 
-def _placed(pose: Pose) -> dict[str, Array]:
+def placed(pose: Pose) -> dict[str, Array]:
     quaternion = np.empty(4)
     mujoco.mju_mat2Quat(quaternion, pose[:3, :3].flatten())
     return {"pos": pose[:3, 3], "quat": quaternion}
@@ -34,7 +37,7 @@ def _placed(pose: Pose) -> dict[str, Array]:
 
 def _add_link(parent: mujoco.MjsBody, name: str, pose: Pose) -> mujoco.MjsBody:
     return parent.add_body(
-        name=name, **_placed(pose), explicitinertial=True, ipos=(0, 0, 0), mass=_LINK_MASS,
+        name=name, **placed(pose), explicitinertial=True, ipos=(0, 0, 0), mass=_LINK_MASS,
         inertia=(_LINK_INERTIA,) * 3, gravcomp=1,
     )  # fmt: skip
 
@@ -69,20 +72,18 @@ def _add_arm(spec: mujoco.MjSpec, cell: Cell, name: str) -> None:
                 conaffinity=others, rgba=(0.8, 0.8, 0.85, 1),
             )  # fmt: skip
         elif len(link.capsules):
-            body.add_geom(
-                name=body.name, type=mujoco.mjtGeom.mjGEOM_CAPSULE, fromto=link.capsules[0, :6],
-                size=(link.capsules[0, 6], 0, 0), contype=ARM_BITS[name], conaffinity=others,
-            )  # fmt: skip
+            for index, capsule in enumerate(link.capsules):
+                _add_round(body, f"{body.name}{index}", capsule, contype=ARM_BITS[name], conaffinity=others)
 
 
 def _add_board(spec: mujoco.MjSpec, cell: Cell, world_from_board: Pose) -> None:
     board, fixed = cell.board, {"contype": 0, "conaffinity": _EVERYTHING, "rgba": (0.75, 0.3, 0.25, 1)}
-    body = spec.worldbody.add_body(name="board", **_placed(world_from_board))
+    body = spec.worldbody.add_body(name="board", **placed(world_from_board))
     half = np.array(board.size) / 2
     body.add_geom(name="board", type=mujoco.mjtGeom.mjGEOM_BOX, size=half, pos=(0, 0, -half[2]), **fixed)
     body.add_geom(name="table", type=mujoco.mjtGeom.mjGEOM_PLANE, size=(1, 1, 1), pos=(0, 0, -board.size[2]), **fixed)
     size = (board.peg_diameter / 2, board.peg_height / 2, 0)
-    for index, (x, y) in enumerate(board.pegs):
+    for index, (x, y) in enumerate(board.pegs if cell.scene == "pegs" else ()):
         body.add_geom(name=f"peg{index}", type=mujoco.mjtGeom.mjGEOM_CYLINDER, size=size, pos=(x, y, size[1]), **fixed)
 
 
@@ -98,7 +99,7 @@ def _add_blocks(spec: mujoco.MjSpec, cell: Cell, poses: tuple[Pose, ...]) -> Non
     sideways = axial / 2 + block.mass * block.height**2 / 12
     for index, pose in enumerate(poses):
         body = spec.worldbody.add_body(
-            name=f"block{index}", **_placed(pose), explicitinertial=True, ipos=(0, 0, block.height / 2),
+            name=f"block{index}", **placed(pose), explicitinertial=True, ipos=(0, 0, block.height / 2),
             mass=block.mass, inertia=(sideways, sideways, axial),
         )  # fmt: skip
         body.add_freejoint(name=body.name)
@@ -107,11 +108,44 @@ def _add_blocks(spec: mujoco.MjSpec, cell: Cell, poses: tuple[Pose, ...]) -> Non
                 name=f"{body.name}/{wedge}", type=mujoco.mjtGeom.mjGEOM_MESH, meshname=f"wedge{wedge}",
                 contype=_BLOCK_BIT, conaffinity=_EVERYTHING, rgba=(0.95, 0.75, 0.2, 1),
             )  # fmt: skip
-        for arm in ARM_NAMES:
-            spec.add_equality(
-                name=f"{arm}/{body.name}", type=mujoco.mjtEq.mjEQ_WELD, objtype=mujoco.mjtObj.mjOBJ_BODY,
-                name1=f"{arm}/jaws", name2=body.name, active=False, solref=_SOLREF, solimp=_SOLIMP,
-            )  # fmt: skip
+        _add_welds(spec, body.name)
+
+
+def _add_welds(spec: mujoco.MjSpec, body: str) -> None:
+    for arm in ARM_NAMES:
+        spec.add_equality(
+            name=f"{arm}/{body}", type=mujoco.mjtEq.mjEQ_WELD, objtype=mujoco.mjtObj.mjOBJ_BODY, name1=f"{arm}/jaws",
+            name2=body, active=False, solref=_SOLREF, solimp=_SOLIMP,
+        )  # fmt: skip
+
+
+def _add_round(body: mujoco.MjsBody, name: str, capsule: Array, **options: object) -> None:
+    """A capsule, or a sphere if it has no length."""
+    if np.array_equal(capsule[:3], capsule[3:6]):
+        options |= {"type": mujoco.mjtGeom.mjGEOM_SPHERE, "pos": capsule[:3]}
+    else:
+        options |= {"type": mujoco.mjtGeom.mjGEOM_CAPSULE, "fromto": capsule[:6]}
+    body.add_geom(name=name, size=(capsule[6], 0, 0), **options)
+
+
+def _add_needle(spec: mujoco.MjSpec, cell: Cell) -> None:
+    """It does not collide with fingers here: `needle_gripper` sees to those."""
+    body = spec.worldbody.add_body(name="needle", **placed(cell.board.pose.matrix @ translation((0, 0, 0.002))))
+    body.add_freejoint(name="needle")
+    solid = {"contype": _BLOCK_BIT, "conaffinity": sum(ARM_BITS.values()), "density": _STEEL}
+    for index, capsule in enumerate(cell.needle.shape.capsules):
+        _add_round(body, f"needle/{index}", capsule, rgba=(0.3, 0.9, 0.4, 1), **solid)
+    _add_welds(spec, "needle")
+
+
+def _add_obstacles(spec: mujoco.MjSpec, cell: Cell) -> None:
+    """Not meshes, of which MuJoCo would take the convex hulls. The referee checks those with FCL."""
+    obstacles, fixed = obstacles_of(cell), {"contype": 0, "conaffinity": _EVERYTHING, "rgba": (0.3, 0.4, 0.8, 1)}
+    for index, capsule in enumerate(obstacles.capsules):
+        _add_round(spec.worldbody, f"obstacle/round{index}", capsule, **fixed)
+    for index, box in enumerate(obstacles.boxes):
+        shape = {"type": mujoco.mjtGeom.mjGEOM_BOX, "size": box[4, :3]}
+        spec.worldbody.add_geom(name=f"obstacle/box{index}", **shape, **placed(box[:4]), **fixed)
 
 
 def build_model(cell: Cell, layout: Layout) -> mujoco.MjModel:
@@ -126,5 +160,9 @@ def build_model(cell: Cell, layout: Layout) -> mujoco.MjModel:
     for name in ARM_NAMES:
         _add_arm(spec, cell, name)
     _add_board(spec, cell, layout.world_from_board)
-    _add_blocks(spec, cell, layout.world_from_blocks)
+    _add_obstacles(spec, cell)
+    if cell.scene == "pegs":
+        _add_blocks(spec, cell, layout.world_from_blocks)
+    elif cell.scene == "needle":
+        _add_needle(spec, cell)
     return spec.compile()

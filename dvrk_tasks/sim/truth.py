@@ -1,13 +1,12 @@
-"""The simulator's true state in the cell's terms. Only the simulator's devices and its referee may read it."""
+"""A simulator's true state in the cell's terms. Only the simulator's devices and its referee may read it."""
 
+from abc import ABC, abstractmethod
 from dataclasses import astuple
 from typing import NamedTuple
 
-import mujoco
 import numpy as np
 
-from dvrk_tasks.arrays import Joints, Pose
-from dvrk_tasks.robot.model import ARM_NAMES, JAW
+from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.robot.transforms import inverse
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.distance_kernel import capsule_block_gap
@@ -15,7 +14,7 @@ from dvrk_tasks.scene.tool import tool_capsules
 
 
 class Part(NamedTuple):
-    """Something that can touch. `kind` is tool, finger, block, peg, board or table."""
+    """Something that can touch. `kind` is tool, finger, block, needle, peg, board, table or obstacle."""
 
     kind: str
     number: int = 0
@@ -27,60 +26,47 @@ class Part(NamedTuple):
         return f"{self.kind} {self.number}" if self.kind in ("block", "peg") else f"the {self.kind}"
 
 
-def _part(geom: str) -> Part:
-    owner, _, piece = geom.partition("/")
-    if owner in ARM_NAMES:
-        return Part("finger", int(piece[-1]), owner) if piece.startswith("finger") else Part("tool", 0, owner)
-    kind = owner.rstrip("0123456789")
-    return Part(kind, int(owner[len(kind) :] or 0))
+class Truth(ABC):
+    """Poses, contacts and grips. Bodies are `board`, `block0` and so on, `needle`, and `PSM1/jaws`."""
 
-
-class Truth:
-    """Poses, contacts and grips."""
-
-    def __init__(self, cell: Cell, model: mujoco.MjModel, data: mujoco.MjData) -> None:
-        self.cell, self.model, self.data = cell, model, data
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
         self.held: dict[str, int] = {}
-        """The block that each arm grips."""
-        self.blocks = range(cell.board.blocks)
-        parts = [_part(model.geom(geom).name) for geom in range(model.ngeom)]
-        self._parts = sorted(set(parts))
-        self._part_of_geom = np.array([self._parts.index(part) for part in parts])
+        """The block that each arm grips, or 0 for the needle, in the order in which they took hold."""
+        self.blocks = range(cell.board.blocks if cell.scene == "pegs" else 0)
         self._shape = np.array(astuple(cell.block.shape))
-        self._block_speeds = [data.joint(f"block{block}").qvel for block in self.blocks]
-        starts = {name: int(model.joint(f"{name}/yaw").qposadr[0]) for name in ARM_NAMES}
-        self._positions = {name: data.qpos[start : start + JAW + 2] for name, start in starts.items()}
 
     @property
-    def time(self) -> float:
-        return float(self.data.time)
+    @abstractmethod
+    def time(self) -> float: ...
 
-    def joints(self, arm: str) -> Joints:
-        positions = self._positions[arm]
-        joints: Joints = positions[: JAW + 1].copy()
-        joints[JAW] += positions[JAW + 1]
-        return joints
+    @abstractmethod
+    def joints(self, arm: str) -> Joints: ...
 
-    def pose(self, body: str) -> Pose:
-        found, pose = self.data.body(body), np.eye(4)
-        pose[:3, :3], pose[:3, 3] = found.xmat.reshape(3, 3), found.xpos
-        return pose
+    @abstractmethod
+    def pose(self, body: str) -> Pose: ...
+
+    @abstractmethod
+    def is_still(self, body: str) -> bool: ...
+
+    @abstractmethod
+    def attach(self, arm: str, body: str, jaws_from_body: Pose | None = None) -> None:
+        """Fix a body to the jaws, as it lies unless a pose is given."""
+
+    @abstractmethod
+    def detach(self, arm: str, body: str) -> None: ...
+
+    def capsules(self, arm: str) -> Array:
+        return tool_capsules(self.cell.arms[arm], self.joints(arm))
+
+    def in_jaws(self, arm: str, body: str) -> Pose:
+        return inverse(self.pose(f"{arm}/jaws")) @ self.pose(body)
 
     def board_from_block(self, block: int) -> Pose:
         return inverse(self.pose("board")) @ self.pose(f"block{block}")
 
-    def is_still(self, block: int) -> bool:
-        speeds = self._block_speeds[block]
-        return bool(np.abs(speeds[:3]).max() < 0.002 and np.abs(speeds[3:]).max() < 0.2)
-
-    def contacts(self) -> list[tuple[Part, Part]]:
-        """The pairs of parts that touch."""
-        count, pairs = len(self._parts), self._part_of_geom[self.data.contact.geom]
-        codes = sorted(set((pairs[:, 0] * count + pairs[:, 1]).tolist()))
-        return [(self._parts[code // count], self._parts[code % count]) for code in codes]
-
     def straddles(self, arm: str, block: int) -> bool:
         """Whether some of a block lies between an arm's two finger tips."""
-        capsules = tool_capsules(self.cell.arms[arm], self.joints(arm))
+        capsules = self.capsules(arm)
         tip_to_tip = np.array([*capsules[3, 3:6], *capsules[6, 3:6], 0.0, 0.0])
         return capsule_block_gap(tip_to_tip, self._shape, self.pose(f"block{block}"), 0.0) < 0

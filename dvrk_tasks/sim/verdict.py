@@ -5,17 +5,22 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Verdict:
-    collisions: int
-    limit_violations: int
-    transfers_done: int
-    transfers_wanted: int
-    handovers: int
-    loose_blocks: int
+    task_done: bool = True
+    """Every announced transfer is made and no block is loose; or the needle is at its goal."""
+    collisions: int = 0
+    limit_violations: int = 0
+    transfers_done: int = 0
+    transfers_wanted: int = 0
+    handovers: int = 0
+    loose_blocks: int = 0
     """Blocks that are neither held nor resting on the board around a peg."""
-    incidents: tuple[str, ...]
+    handoffs: int = 0
+    missed_grasps: int = 0
+    insecure_grasps: int = 0
+    drops: int = 0
+    incidents: tuple[str, ...] = ()
     """A sentence for each of the first things that went wrong."""
 
     @property
     def success(self) -> bool:
-        faults = self.collisions + self.limit_violations + self.loose_blocks
-        return faults == 0 and self.transfers_done == self.transfers_wanted
+        return self.task_done and not self.collisions and not self.limit_violations

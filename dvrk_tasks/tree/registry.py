@@ -6,11 +6,22 @@ from py_trees.behaviour import Behaviour
 
 from dvrk_tasks.tree.adopted import adopt
 from dvrk_tasks.tree.node import Node
-from dvrk_tasks.tree.nodes import blackboard, fallbacks, loops, parallels, recovery, results, sequences, sharing, timers
+from dvrk_tasks.tree.nodes import (
+    blackboard,
+    branches,
+    fallbacks,
+    loops,
+    parallels,
+    recovery,
+    results,
+    sequences,
+    sharing,
+    timers,
+)
 
 _BUILT_IN: tuple[type[Node], ...] = (
     *(sequences.Sequence, sequences.ReactiveSequence, fallbacks.Fallback, fallbacks.ReactiveFallback),
-    parallels.Parallel,
+    *(parallels.Parallel, branches.IfThenElse),
     *(loops.RetryUntilSuccessful, loops.Repeat, loops.ForEach),
     *(recovery.RecoveryNode, recovery.TryCatch, recovery.FailedWith),
     *(sharing.Lease, sharing.Meet, timers.Timeout, timers.Sleep, blackboard.SetBlackboard),
@@ -18,7 +29,7 @@ _BUILT_IN: tuple[type[Node], ...] = (
 )
 
 UNSUPPORTED = frozenset(
-    """SequenceWithMemory AsyncSequence AsyncFallback ParallelAll IfThenElse WhileDoElse Switch2 Switch3 Switch4 Switch5
+    """SequenceWithMemory AsyncSequence AsyncFallback ParallelAll WhileDoElse Switch2 Switch3 Switch4 Switch5
     Switch6 Delay KeepRunningUntilFailure RunOnce Precondition LoopInt LoopBool LoopDouble LoopString Script
     ScriptCondition UnsetBlackboard WasEntryUpdated SkipUnlessUpdated WaitValueUpdate ManualSelector""".split()  # noqa: SIM905
 )

@@ -1,5 +1,6 @@
 """What the nodes of one running tree share."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -22,5 +23,7 @@ class Run:
     meetings: dict[str, Behaviour] = field(default_factory=dict)
     """The node that waits at each meeting point."""
     retries: int = 0
+    tally: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """Sums that leaves keep for the run's report."""
     lively: bool = False
     """Whether this tick has met anything that has ended, or that can end without help from another node."""

@@ -2,3 +2,6 @@
 int32[] pegs
 BlockEstimate[] blocks
 BoardEstimate[<=1] board
+geometry_msgs/Pose[<=1] needle
+# Better estimates of grips that the arms still have.
+Grip[] grips

@@ -1,8 +1,13 @@
 # What a simulator's referee has to say about the run so far.
+bool task_done
 int32 collisions
 int32 limit_violations
 int32 transfers_done
 int32 transfers_wanted
 int32 handovers
 int32 loose_blocks
+int32 handoffs
+int32 missed_grasps
+int32 insecure_grasps
+int32 drops
 string[] incidents

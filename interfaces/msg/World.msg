@@ -4,3 +4,5 @@ bool surveyed
 BlockEstimate[] blocks
 Grip[] grips
 ArmState[] arms
+# Where it was last seen. It counts only while no arm holds it.
+geometry_msgs/Pose[<=1] needle

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 from helpers.trees import write_tree
 
-from dvrk_tasks.campaign.trial import prepare, run_trial
+from dvrk_tasks.campaign.setup import prepare
+from dvrk_tasks.campaign.trial import run_trial
 
 
 @pytest.mark.parametrize("variant", ["unilateral", "parallel", "handover"])

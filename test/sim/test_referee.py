@@ -73,7 +73,7 @@ def test_a_held_block_set_down_on_a_pegs_tip_is_caught(cell):
     world = rig.motion.world()
     joints = world.arm("PSM2").resting
     jaws = world_from_jaws(cell.arms.PSM2, joints)
-    to_peg = world.board.pegs[6] - (jaws @ world.grip("PSM2").jaws_from_block)[:3, 3]
+    to_peg = world.board.pegs[6] - (jaws @ world.grip("PSM2").jaws_from_object)[:3, 3]
     for height, collides in ((0.025, False), (0.0225, True)):
         pose = translation(to_peg + np.array([0.005, 0, height])) @ jaws
         verdict = drive(cell, rig, "PSM2", joints_for_jaws(cell.arms.PSM2, pose[None], joints[6], joints[3])[0])

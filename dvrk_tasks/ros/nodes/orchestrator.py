@@ -8,7 +8,7 @@ from dvrk_tasks_interfaces import action as definitions
 from dvrk_tasks_interfaces.srv import GetWorld
 from py_trees.common import Status
 
-from dvrk_tasks.campaign.trial import load_task_tree
+from dvrk_tasks.campaign.setup import load_task_tree
 from dvrk_tasks.errors import ActionError, InputError
 from dvrk_tasks.motion.trajectory import PERIOD
 from dvrk_tasks.ros.action_client import RosClient
@@ -32,6 +32,8 @@ class TaskResult:
     success: bool
     seconds: float
     retries: int
+    corrections: int
+    planning_seconds: float
     failure_path: str
 
 
@@ -141,8 +143,15 @@ class Orchestrator:
             return
         seconds = 0.0 if current.began is None else self._clock.now() - current.began
         path = f"{task.failure.path} ({task.failure.place})" if task.failure else ""
+        tally = task.run.tally
         cancelled = error is not None and error.code == "cancelled"
-        current.accepted.end(TaskResult(error is None, seconds, task.retries, path), error, cancelled=cancelled)
+        current.accepted.end(
+            TaskResult(
+                error is None, seconds, task.retries, int(tally["corrections"]), tally["planning_seconds"], path
+            ),
+            error,
+            cancelled=cancelled,
+        )
         task.close()
         self._current = None
 

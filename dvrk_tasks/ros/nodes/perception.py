@@ -8,9 +8,14 @@ from dvrk_tasks.ros.calls import RemoteWorld
 from dvrk_tasks.ros.camera import RosCamera
 from dvrk_tasks.ros.nodes.worker import WorkerNode
 from dvrk_tasks.ros.process import node_cell
+from dvrk_tasks.ros.tracker import RosTracker
 
 
 def make(node: Any) -> WorkerNode:
     cell = node_cell(node)
     warm_up_perception(cell)
-    return WorkerNode(node, "perception", Perception(cell, RemoteWorld(node), RosCamera(node, cell.ros.camera)))
+    return WorkerNode(
+        node,
+        "perception",
+        Perception(cell, RemoteWorld(node), RosCamera(node, cell.ros.camera), RosTracker(node, cell)),
+    )

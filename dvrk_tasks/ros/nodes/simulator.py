@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 from dvrk_tasks_interfaces.msg import Transfer, Verdict
+from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock as RosClock
 from rclpy.clock import ClockType
 from rosgraph_msgs.msg import Clock
@@ -11,7 +12,7 @@ from rosgraph_msgs.msg import Clock
 from dvrk_tasks.errors import InputError, suggest
 from dvrk_tasks.motion.trajectory import PERIOD
 from dvrk_tasks.robot.model import ARM_NAMES
-from dvrk_tasks.ros.convert import fill
+from dvrk_tasks.ros.convert import fill, pose_message
 from dvrk_tasks.ros.facade import VERSIONS, Facade
 from dvrk_tasks.ros.process import node_cell, parameter
 from dvrk_tasks.ros.served_camera import ServedCamera
@@ -19,7 +20,7 @@ from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, now_ns, reliable,
 from dvrk_tasks.sim.mjcf import TIMESTEP
 from dvrk_tasks.sim.simulator import Simulator
 
-_STEPS_BETWEEN_VERDICTS = 20
+_STEPS_BETWEEN_VERDICTS, _STEPS_BETWEEN_POSES = 20, 3
 _MOST_CATCHING_UP = 0.05
 _MOST_LEAD_NS = 15_000_000
 _LINGER = 1.0
@@ -42,6 +43,9 @@ class SimulatorNode:
             for name in ARM_NAMES
         ]
         self._camera = ServedCamera(node, cell, self._simulator.camera.expose)
+        self._poses = (
+            node.create_publisher(PoseStamped, cell.ros.needle, reliable(10)) if cell.scene == "needle" else None
+        )
         self._scheduled = Inbox(node, Transfer, "scheduled_transfers", reliable(20))
         self._verdicts = node.create_publisher(Verdict, "referee/verdict", latched())
         own_time = node.get_parameter("use_sim_time").value
@@ -83,6 +87,10 @@ class SimulatorNode:
         self._camera.step(self._time)
         for transfer in self._scheduled.take():
             referee.expect(transfer.source, transfer.target)
+        if self._poses and self._steps % _STEPS_BETWEEN_POSES == 0:
+            message = PoseStamped(pose=pose_message(self._simulator.tracker.read(1)[0]))
+            message.header.stamp, message.header.frame_id = stamp_of(self._time), "world"
+            self._poses.publish(message)
         self._steps += 1
         if self._steps % _STEPS_BETWEEN_VERDICTS == 0:
             self._verdicts.publish(fill(Verdict(), referee.verdict()))

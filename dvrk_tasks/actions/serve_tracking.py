@@ -1,0 +1,48 @@
+"""Answers TrackNeedle."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dvrk_tasks.actions.needle import TrackNeedleGoal, TrackNeedleResult
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.needle.fusion import NeedleFilter
+from dvrk_tasks.needle.plan import is_goal_grasp
+from dvrk_tasks.needle.steps import NeedleEstimate
+from dvrk_tasks.robot.devices import NeedleTracker
+from dvrk_tasks.robot.transforms import inverse
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.tool import world_from_jaws
+from dvrk_tasks.scene.world import Sighting, WorldKeeper
+
+_MOST_READINGS = 300
+_SPARE = 0.0002
+"""Of depth and overhang, for what the estimate may be off by."""
+
+
+class Tracking:
+    def __init__(self, cell: Cell, keeper: WorldKeeper, tracker: NeedleTracker) -> None:
+        self._cell, self._keeper, self._tracker = cell, keeper, tracker
+        self._filter = NeedleFilter(cell.needle.shape)
+
+    def __call__(self, goal: TrackNeedleGoal) -> TrackNeedleResult:
+        cell = self._cell
+        if cell.scene != "needle" or not 1 <= goal.readings <= _MOST_READINGS:
+            raise ActionError("bad_goal", f"Tracking needs scene=needle, and 1 to {_MOST_READINGS} readings.")
+        readings, world = self._tracker.read(goal.readings), self._keeper.world()
+        jaws = {grip.arm: world_from_jaws(cell.arms[grip.arm], world.arm(grip.arm).measured) for grip in world.grips}
+        if not goal.fuse:
+            pose = readings[-1]
+        elif world.grips:
+            first = world.grips[0]
+            pose = jaws[first.arm] @ self._filter.update(first.arm, jaws[first.arm], first.jaws_from_object, readings)
+        else:
+            pose = self._filter.corrected(readings)
+        grips = tuple(replace(grip, jaws_from_object=inverse(jaws[grip.arm]) @ pose) for grip in world.grips)
+        self._keeper.observe(Sighting((), (), needle=pose, grips=grips))
+        if not grips:
+            return TrackNeedleResult(NeedleEstimate(pose, "", np.eye(4), False), False)
+        holder, grip = grips[-1].arm, grips[-1].jaws_from_object
+        crossing = cell.needle.shape.crossing(grip)
+        estimate = NeedleEstimate(pose, holder, grip, crossing is not None and bool(crossing.is_secure(_SPARE)))
+        return TrackNeedleResult(estimate, is_goal_grasp(cell, holder, grip))

@@ -1,0 +1,99 @@
+"""The needle planner's collision checks, done by python-fcl. They share no distance code with the kernels."""
+
+from itertools import pairwise
+from typing import Any
+
+import fcl
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.needle.space import HandoffSpace, State
+from dvrk_tasks.robot.model import ARM_NAMES, JAW
+from dvrk_tasks.robot.transforms import apply
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.clearway import LEVERS, NOTHING, Clearway
+from dvrk_tasks.scene.mesh_obstacles import fcl_capsule, fcl_mesh
+from dvrk_tasks.scene.obstacle_kernel import FAR, LEAST_STEP
+from dvrk_tasks.scene.tool import tool_capsules, world_from_jaws
+
+_PIECES = 3
+"""FCL's capsules do not taper, so a finger is cut into pieces."""
+
+
+def _objects(capsules: Array) -> list[Any]:
+    objects = []
+    for capsule in capsules:
+        ends = np.linspace(capsule[[0, 1, 2, 6]], capsule[[3, 4, 5, 7]], 2 if capsule[6] == capsule[7] else _PIECES + 1)
+        objects += [fcl_capsule(np.array([*a[:3], *b[:3], *[(a[3] + b[3]) / 2] * 2])) for a, b in pairwise(ends)]
+    return objects
+
+
+def _manager(objects: list[Any]) -> Any:
+    manager = fcl.DynamicAABBTreeCollisionManager()
+    manager.registerObjects(objects)
+    manager.setup()
+    return manager
+
+
+def _distance(first: Any, second: Any) -> float:
+    data = fcl.DistanceData()
+    first.distance(second, data, fcl.defaultDistanceCallback)
+    return float(data.result.min_distance)
+
+
+class FclClearway(Clearway):
+    """It steps along a path as the kernel does, or else by a fixed `stride`."""
+
+    def __init__(self, cell: Cell, stride: float | None = None) -> None:
+        super().__init__(cell)
+        self._stride, self.margin = stride, 0.0 if stride else self.margin
+        boxes = [
+            fcl.CollisionObject(fcl.Box(*2 * b[4, :3]), fcl.Transform(b[:3, :3], b[:3, 3]))
+            for b in self.obstacles.boxes
+        ]
+        self._fixed = [*_objects(self.obstacles.capsules), *boxes, *map(fcl_mesh, self.obstacles.meshes)]
+
+    def is_clear(self, arm: str, knots: Array, load: Array, others: Array, *, escape: bool = False) -> bool:
+        scene, margin = _manager(self._fixed + _objects(others)), self.margin
+        if escape:
+            margin = max(0.0, min(margin, self._gap(arm, knots[0], load, scene) - 5e-5))
+        for start, end in pairwise(knots if len(knots) > 1 else [knots[0]] * 2):
+            length, done = float(np.abs(end - start) @ LEVERS), 0.0
+            while (gap := self._gap(arm, start + done / (length or 1) * (end - start), load, scene)) > margin:
+                if done >= length:
+                    break
+                done = min(length, done + (self._stride or max(gap - margin, LEAST_STEP)))
+            else:
+                return False
+        return True
+
+    def _gap(self, arm: str, joints: Array, load: Array, scene: Any) -> float:
+        tool, held = tool_capsules(self.cell.arms[arm], joints), load.copy()
+        held[:, :6] = apply(world_from_jaws(self.cell.arms[arm], joints), load[:, :6].reshape(-1, 3)).reshape(-1, 6)
+        shaft, needle, parts = _objects(tool[:2]), _objects(held), np.vstack([tool[1:], held])
+        heights = parts[:, :6].reshape(-1, 3) @ self._floor[:3] - self._floor[3] - parts[:, 6:].ravel()
+        gap = min(FAR, float(heights.min()), _distance(_manager(shaft + _objects(tool[2:]) + needle), scene))
+        return min(gap, _distance(_manager(shaft), _manager(needle))) if needle else gap
+
+
+def passes_dense_check(space: HandoffSpace, path: list[State], stride: float = 0.0005) -> bool:
+    """Whether nothing touches in any carry, approach or retreat, looked at every `stride`."""
+    cell, shape = space.cell, space.cell.needle.shape
+    clearway = FclClearway(cell, stride)
+    for before, after in pairwise(path):
+        if before.arm == after.arm:
+            idle, load = ARM_NAMES[1 - after.arm], shape.placed(space.table.grips[after.grasp])
+            moves = [
+                (after, np.array([before.joints, after.joints]), load, tool_capsules(cell.arms[idle], cell.home(idle)))
+            ]
+        elif (handoff := space.handoff(before, after, last=True)) is None:
+            return False
+        else:
+            moves = [
+                (mover, np.vstack([np.append(knots[0, :JAW], cell.needle.opening), knots]), NOTHING,
+                 np.vstack([tool_capsules(cell.arms[ARM_NAMES[still.arm]], still.joints), shape.placed(after.pose)]))
+                for mover, still, knots in ((after, before, handoff.taker), (before, after, handoff.giver))
+            ]  # fmt: skip
+        if not all(clearway.is_clear(ARM_NAMES[state.arm], *rest) for state, *rest in moves):
+            return False
+    return True

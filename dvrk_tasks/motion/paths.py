@@ -1,0 +1,36 @@
+"""Timing paths that are given by their corners."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.motion.splines import stroke
+from dvrk_tasks.motion.trajectory import rate_excess
+from dvrk_tasks.robot.model import RateLimits
+
+_OVERLAPS = (0.4, 0.2)
+"""Shares of the shorter of two strokes for which they run together."""
+
+
+def stopping(knots: Array, limits: RateLimits) -> Array:
+    """Samples along the straight lines between the knots, at rest at each."""
+    return np.vstack([knots[:1], *(stroke(start, end, limits)[1:] for start, end in pairwise(knots))])
+
+
+def rounded(knots: Array, limits: RateLimits, is_clear: Callable[[Array], bool]) -> Array:
+    """Like `stopping`, but each stroke begins before the last has ended, wherever that is clear and within limits."""
+    positions, last_length = knots[:1], 0
+    for start, end in pairwise(knots):
+        leg = stroke(start, end, limits)
+        joined = np.vstack([positions, leg[1:]])
+        for share in _OVERLAPS:
+            if (overlap := int(share * min(last_length, len(leg)))) > 1:
+                corner = positions[-overlap:] + leg[:overlap] - start
+                trial = np.vstack([positions[:-overlap], corner, leg[overlap:]])
+                if rate_excess(trial, limits).max() <= 1 + 1e-9 and is_clear(corner):
+                    joined = trial
+                    break
+        positions, last_length = joined, len(leg)
+    return positions

@@ -1,0 +1,62 @@
+"""Obstacles of any shape, checked by FCL."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import fcl
+import numpy as np
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.robot.transforms import pointing
+from dvrk_tasks.scene.meshes import Mesh
+from dvrk_tasks.text_files import read_bytes
+
+_MOST_BYTES = 64 * 2**20
+
+
+@cache
+def read_mesh(path: Path) -> Mesh:
+    """An STL, OBJ or PLY file, in metres."""
+    import open3d as o3d
+
+    read_bytes(path, _MOST_BYTES)
+    with o3d.utility.VerbosityContextManager(o3d.utility.VerbosityLevel.Error):
+        found = o3d.io.read_triangle_mesh(str(path))
+    mesh = Mesh(np.array(found.vertices), np.array(found.triangles, dtype=np.uint32))
+    if not len(mesh.triangles) or not np.isfinite(mesh.vertices).all():
+        raise InputError("holds no triangles that can be read. Give an STL, OBJ or PLY file.", path)
+    if (size := np.ptp(mesh.vertices, axis=0).max()) > 2:
+        raise InputError(f"is {size:g} across, which looks like millimetres. Scale it to metres.", path)
+    return mesh
+
+
+def fcl_capsule(capsule: Array) -> Any:
+    """FCL's capsules do not taper, so this takes the larger radius."""
+    axis = capsule[3:6] - capsule[:3]
+    shape = fcl.Capsule(max(capsule[6], capsule[7]), float(np.linalg.norm(axis)))
+    return fcl.CollisionObject(shape, fcl.Transform(pointing(axis)[:3, :3], capsule[:3] + axis / 2))
+
+
+def fcl_mesh(mesh: Mesh) -> Any:
+    model = fcl.BVHModel()
+    model.beginModel()
+    model.addSubModel(mesh.vertices, mesh.triangles)
+    model.endModel()
+    return fcl.CollisionObject(model)
+
+
+class MeshObstacle:
+    """A surface, in the world frame."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self._object = fcl_mesh(mesh)
+        low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+        self.bounds = np.vstack([np.eye(4), [*(high - low) / 2, 0.0]])
+        """A box around it, as the kernels take one."""
+        self.bounds[:3, 3] = (low + high) / 2
+
+    def gap(self, capsule: Array) -> float:
+        """Zero or less where they touch."""
+        return float(fcl.distance(fcl_capsule(capsule), self._object))

@@ -1,0 +1,51 @@
+"""The kinds of value that a cell's settings have."""
+
+from functools import cached_property
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from dvrk_tasks.arrays import Pose
+from dvrk_tasks.robot.transforms import from_xyz_rpy
+
+S = TypeVar("S", bound="Section")
+
+
+def within(limit: float, unit: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if abs(value) > limit:
+            raise ValueError(f"{value:g} is too large (at most {limit:g}). Give it in {unit}")
+        return value
+
+    return AfterValidator(check)
+
+
+Coordinate = Annotated[float, within(3.0, "metres")]
+Size = Annotated[float, Field(gt=0), within(0.5, "metres")]
+SmallSize = Annotated[float, Field(gt=0), within(0.05, "metres")]
+SmallDistance = Annotated[float, Field(ge=0), within(0.02, "metres")]
+Angle = Annotated[float, within(6.3, "radians")]
+Share = Annotated[float, Field(ge=0, le=1)]
+Point = tuple[Coordinate, Coordinate, Coordinate]
+Seconds = Annotated[float, Field(gt=0), within(600.0, "seconds")]
+
+
+class Section(BaseModel):
+    """A group of settings that refuses unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    def changed(self: S, **changes: Any) -> S:
+        """A copy with other values, which are not validated. Unlike `model_copy`, it drops cached properties."""
+        return self.model_construct(**({name: getattr(self, name) for name in type(self).model_fields} | changes))
+
+
+class Placement(Section):
+    xyz: tuple[Coordinate, Coordinate, Coordinate] = (0.0, 0.0, 0.0)
+    """Position in the world frame."""
+    rpy: tuple[Angle, Angle, Angle] = (0.0, 0.0, 0.0)
+    """Roll, pitch and yaw about the world's axes."""
+
+    @cached_property
+    def matrix(self) -> Pose:
+        return from_xyz_rpy(self.xyz, self.rpy)

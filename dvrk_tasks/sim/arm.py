@@ -1,0 +1,45 @@
+"""A simulated arm."""
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.robot.devices import ArmReading
+from dvrk_tasks.robot.model import JAW
+from dvrk_tasks.sim.gripper import Gripper
+from dvrk_tasks.sim.referee import Referee
+from dvrk_tasks.sim.truth import Truth
+
+ALL_JOINTS = slice(0, JAW + 1)
+
+
+class SimulatedArm:
+    """An `Arm`. Like a dVRK, it clips setpoints to its range without a word; the referee does notice.
+
+    It writes the targets of its six joints and two fingers into `servos`.
+    """
+
+    def __init__(
+        self, name: str, truth: Truth, referee: Referee, gripper: Gripper, servos: Array, start: Joints
+    ) -> None:
+        self._name, self._truth, self._referee, self._gripper, self._servos = name, truth, referee, gripper, servos
+        self._model, self._setpoint = truth.cell.arms[name].model, start
+        self.drive()
+
+    def read(self) -> ArmReading:
+        return ArmReading(self._truth.joints(self._name), self._setpoint)
+
+    def servo(self, setpoint: Joints, time: float) -> None:
+        self.servo_part(ALL_JOINTS, setpoint, time)
+
+    def servo_part(self, joints: slice, positions: Array, time: float) -> None:
+        """Over ROS the jaw's setpoints come apart from the arm's."""
+        self._referee.see_setpoint(self._name, joints, self._setpoint, positions, time)
+        setpoint = self._setpoint.copy()
+        setpoint[joints] = positions
+        self._setpoint = np.minimum(np.maximum(setpoint, self._model.lower), self._model.upper)
+        self.drive()
+
+    def drive(self) -> None:
+        """Pass the setpoint on to the servos."""
+        self._servos[:JAW] = self._setpoint[:JAW]
+        self._servos[JAW:] = self._gripper.command(float(self._setpoint[JAW])) / 2

@@ -1,0 +1,73 @@
+"""The true state of a MuJoCo simulation."""
+
+from functools import cache
+
+import mujoco
+import numpy as np
+
+from dvrk_tasks.arrays import Joints, Pose
+from dvrk_tasks.robot.model import ARM_NAMES, JAW
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.sim.mjcf import FINGER_BITS, placed
+from dvrk_tasks.sim.truth import Part, Truth
+
+
+def _part(geom: str) -> Part:
+    owner, _, piece = geom.partition("/")
+    if owner in ARM_NAMES:
+        return Part("finger", int(piece[-1]), owner) if piece.startswith("finger") else Part("tool", 0, owner)
+    kind = owner.rstrip("0123456789")
+    return Part(kind, int(owner[len(kind) :] or 0))
+
+
+class MujocoTruth(Truth):
+    def __init__(self, cell: Cell, model: mujoco.MjModel, data: mujoco.MjData) -> None:
+        super().__init__(cell)
+        self.model, self.data = model, data
+        self._parts = [_part(model.geom(geom).name) for geom in range(model.ngeom)]
+        starts = {name: int(model.joint(f"{name}/yaw").qposadr[0]) for name in ARM_NAMES}
+        self.positions = {name: data.qpos[start : start + JAW + 2] for name, start in starts.items()}
+        self._body, self._joint = cache(data.body), cache(data.joint)
+
+    @property
+    def time(self) -> float:
+        return float(self.data.time)
+
+    def joints(self, arm: str) -> Joints:
+        positions = self.positions[arm]
+        joints: Joints = positions[: JAW + 1].copy()
+        joints[JAW] += positions[JAW + 1]
+        return joints
+
+    def pose(self, body: str) -> Pose:
+        found, pose = self._body(body), np.zeros((4, 4))
+        pose[:3, :3], pose[:3, 3], pose[3, 3] = found.xmat.reshape(3, 3), found.xpos, 1.0
+        return pose
+
+    def is_still(self, body: str) -> bool:
+        speeds = self._joint(body).qvel
+        return bool(np.abs(speeds[:3]).max() < 0.002 and np.abs(speeds[3:]).max() < 0.2)
+
+    def contacts(self) -> list[tuple[Part, Part]]:
+        """The pairs of parts that touch."""
+        return sorted({(self._parts[first], self._parts[second]) for first, second in self.data.contact.geom.tolist()})
+
+    def place(self, body: str, pose: Pose) -> None:
+        self._joint(body).qpos[:] = np.concatenate(list(placed(pose).values()))
+        mujoco.mj_kinematics(self.model, self.data)
+
+    def attach(self, arm: str, body: str, jaws_from_body: Pose | None = None) -> None:
+        if jaws_from_body is not None:
+            self.place(body, self.pose(f"{arm}/jaws") @ jaws_from_body)
+        relative = placed(self.in_jaws(arm, body))
+        self.model.equality(f"{arm}/{body}").data[:10] = [0, 0, 0, *relative["pos"], *relative["quat"]]
+        self._weld(arm, body, True)
+
+    def detach(self, arm: str, body: str) -> None:
+        self._weld(arm, body, False)
+
+    def _weld(self, arm: str, body: str, active: bool) -> None:
+        weld = self.model.equality(f"{arm}/{body}").id
+        if body != "needle" and self.data.eq_active[weld] != active:
+            self.model.geom_conaffinity[self.model.geom_bodyid == self.model.body(body).id] ^= FINGER_BITS[arm]
+        self.data.eq_active[weld] = active

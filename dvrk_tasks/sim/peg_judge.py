@@ -1,0 +1,81 @@
+"""The referee's rules for peg transfer."""
+
+import math
+
+import numpy as np
+
+from dvrk_tasks.sim.truth import Part, Truth
+from dvrk_tasks.sim.verdict import Verdict
+
+_SEATED_HEIGHT, _SEATED_TILT = 0.0003, math.radians(3)
+
+
+class PegJudge:
+    def __init__(self, truth: Truth) -> None:
+        self._truth = truth
+        self._wanted = self._handovers = self.done = 0
+        self._incidents: list[str] = []
+        self._pegs = {block: block for block in truth.blocks}
+        self._holders: dict[int, set[str]] = {}
+        self._targets: dict[int, int] = {}
+
+    def expect(self, source: int, target: int) -> None:
+        """Hold the robot to a transfer that it has announced. Announcing a block again replaces its target."""
+        self._wanted += source not in self._targets
+        self._targets[source] = target
+
+    def allows(self, part: Part, other: Part) -> bool:
+        """Whether an arm, or what an arm holds, may touch something else."""
+        if part.arm:
+            return part.kind == "finger" and other.kind == "block" and self._truth.straddles(part.arm, other.number)
+        return other.kind == "peg" and self._peg_in_bore(part.number) == other.number
+
+    def watch(self) -> None:
+        """Follow each block that has been held until it rests around a peg again."""
+        for arm, block in self._truth.held.items():
+            self._holders.setdefault(block, set()).add(arm)
+        for block in list(self._holders):
+            if block not in self._truth.held.values() and (peg := self._seat(block)) is not None:
+                self._arrive(block, peg, self._holders.pop(block))
+
+    def findings(self) -> Verdict:
+        self.watch()
+        truth = self._truth
+        loose = [block for block in truth.blocks if block not in truth.held.values() and self._seat(block) is None]
+        incidents = (
+            *self._incidents,
+            *(f"block {block} does not rest on the board around a peg" for block in loose),
+            *(f"the block from peg {source} has not reached peg {target}" for source, target in self._targets.items()),
+        )
+        return Verdict(
+            task_done=not loose and not self._targets, transfers_done=self.done, transfers_wanted=self._wanted,
+            handovers=self._handovers, loose_blocks=len(loose), incidents=incidents,
+        )  # fmt: skip
+
+    def _arrive(self, block: int, peg: int, holders: set[str]) -> None:
+        source, self._pegs[block] = self._pegs[block], peg
+        target = self._targets.get(source)
+        if peg == target:
+            del self._targets[source]
+            self.done += 1
+            self._handovers += len(holders) > 1
+        elif peg != source and target is not None:
+            self._incidents.append(
+                f"block {block} went to peg {peg} instead of peg {target} at {self._truth.time:.2f} s"
+            )
+
+    def _peg_in_bore(self, block: int) -> int | None:
+        """A peg that the block's underside could come down on is not in the bore."""
+        cell = self._truth.cell
+        offsets = np.linalg.norm(cell.board.peg_feet[:, :2] - self._truth.board_from_block(block)[:2, 3], axis=1)
+        peg = int(offsets.argmin())
+        give = cell.board.peg_diameter / 10  # Contacts are a little soft.
+        return peg if offsets[peg] < (cell.block.bore_diameter - cell.board.peg_diameter) / 2 + give else None
+
+    def _seat(self, block: int) -> int | None:
+        """The peg around which a block rests on the board."""
+        if not self._truth.is_still(f"block{block}"):
+            return None
+        pose = self._truth.board_from_block(block)
+        flat = abs(pose[2, 3]) < _SEATED_HEIGHT and pose[2, 2] > math.cos(_SEATED_TILT)
+        return self._peg_in_bore(block) if flat else None
