@@ -7,7 +7,8 @@ from setuptools import find_packages, setup
 NAME = "dvrk_tasks"
 
 # These folders are installed inside the package, where it finds them however it was installed.
-SHARED = {f"{NAME}.share.{folder.replace('/', '.')}": folder for folder in ("trees", "trees/skills", "config")}
+FOLDERS = ("trees", "trees/skills", "config", "config/calibrations/new", "config/calibrations/worn")
+SHARED = {f"{NAME}.share.{folder.replace('/', '.')}": folder for folder in FOLDERS}
 
 setup(
     name=NAME,
@@ -19,7 +20,7 @@ setup(
     python_requires=">=3.10",
     packages=[*find_packages(include=[NAME, f"{NAME}.*"]), *SHARED],
     package_dir=SHARED,
-    package_data={NAME: ["py.typed"], **{package: ["*.xml", "*.yaml", "*.rviz"] for package in SHARED}},
+    package_data={NAME: ["py.typed"], **{package: ["*.xml", "*.yaml", "*.rviz", "*.npz"] for package in SHARED}},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -27,6 +28,7 @@ setup(
     ],
     install_requires=[
         "lxml>=4.8",
+        "matplotlib>=3.6",
         "mujoco>=3.4",
         "numba>=0.60",
         "numpy>=1.24",
@@ -42,6 +44,7 @@ setup(
         "typer>=0.15",
     ],
     extras_require={
+        "train": ["torch>=2.2"],
         "dev": [
             "hypothesis",
             "import-linter",
@@ -50,8 +53,10 @@ setup(
             "pytest",
             "pytest-xdist",
             "ruff==0.17.8",
+            "setuptools>=77,<80",  # What both PyTorch and colcon accept.
+            "torch==2.13.0",
             "types-PyYAML",
-        ]
+        ],
     },
     entry_points={"console_scripts": ["dvrk-tasks = dvrk_tasks.cli.main:main"]},
     zip_safe=False,

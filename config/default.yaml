@@ -75,15 +75,18 @@ jaws:
   empty_below: 0.05
 
 calibration:
-  model: none
+  model: hysteresis
+  folder: null
+  samples: 800
+  validation_samples: 100
 
 ros:
   arms: {PSM1: PSM1, PSM2: PSM2}
-  camera: {cloud: points/xyz, capture: capture, timeout: 10.0}
+  camera: {cloud: points/xyzrgba, capture: capture, timeout: 10.0}
   needle: needle/pose
 
 sim:
-  cable: none
+  cable: worn
   lag: 0.02
   board_shift: 0.005
   board_turn: 0.08726646  # 5 degrees
@@ -95,5 +98,5 @@ sim:
     resolution: [1920, 1200]
     noise: 0.0001
     dropout: 0.02
-  latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.05, handoffs: 0.3, search: 1.0, reading: 0.034, admit: 0.01}
+  latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.05, handoffs: 0.3, search: 1.0, reading: 0.034, fit: 5.0, admit: 0.01}
   time_limit: 3600

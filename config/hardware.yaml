@@ -3,3 +3,5 @@ version: 1
 limits: stock
 motion:
   speed: 0.3
+calibration:
+  model: none

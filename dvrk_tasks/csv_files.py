@@ -81,3 +81,17 @@ def read_columns(path: Path, names: Sequence[str]) -> Array:
         if header.count(name) > 1:
             raise InputError(f"has the column '{name}' twice. Remove one.", path, line)
     return _table(text, path, delimiter, line + 1, header, [header.index(name) for name in names])
+
+
+def read_numbers(path: Path, count: int) -> Array:
+    """A table of exactly so many columns, with or without a header."""
+    text = read_text(path, MOST_BYTES)
+
+    def is_data(row: tuple[str, int, list[str]]) -> bool:
+        return len(row[2]) > 1 and sum(math.isfinite(_number(cell, row[0])) for cell in row[2]) > len(row[2]) / 2
+
+    # Where semicolons or tabs split a row into numbers, its commas are decimal ones.
+    if not (rows := sorted(filter(is_data, _top(text, path)), key=lambda row: (row[0] == ",", row[1]))):
+        raise InputError("has no rows of numbers near its top. Separate them by commas, semicolons or tabs.", path)
+    delimiter, line, _ = rows[0]
+    return _table(text, path, delimiter, line, [f"column {n + 1}" for n in range(count)], list(range(count)))

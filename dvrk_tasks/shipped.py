@@ -37,3 +37,7 @@ def cell_path(name_or_path: str) -> Path:
 
 def rviz_config() -> Path:
     return _folder("config") / "dvrk_tasks.rviz"
+
+
+def calibrations_folder() -> Path:
+    return _folder("config") / "calibrations"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dvrk_tasks.actions import motion, needle, perception, planning
+from dvrk_tasks.actions import calibration, motion, needle, perception, planning
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,10 @@ ACTIONS = {
         Action("planning", needle.PlanCarryGoal, planning.PlanResult, "plan"),
         Action("planning", needle.PlanTakeNeedleGoal, planning.PlanResult, "plan"),
         Action("planning", needle.PlanRetreatGoal, planning.PlanResult, "plan"),
+        Action("calibration", calibration.PlanSamplingGoal, calibration.PlanSamplingResult, "fit"),
+        Action("calibration", calibration.RecordSampleGoal, calibration.RecordSampleResult, "look"),
+        Action("calibration", calibration.FitCablesGoal, calibration.CalibrationResult, "fit"),
+        Action("calibration", calibration.SaveCalibrationGoal, calibration.CalibrationResult, "schedule"),
         Action("motion", motion.MoveGoal, motion.MotionResult, "admit", motion.MotionFeedback),
         Action("motion", motion.GraspGoal, motion.MotionResult, "admit", motion.MotionFeedback),
         Action("motion", motion.ReleaseGoal, motion.MotionResult, "admit", motion.MotionFeedback),

@@ -1,5 +1,6 @@
 """The leaves that ship."""
 
+from dvrk_tasks.behaviours.calibration import FitCables, PlanSampling, RecordSample, SaveCalibration
 from dvrk_tasks.behaviours.motion import Grasp, Move, Release
 from dvrk_tasks.behaviours.needle import PlanCarry, PlanHandoffs, PlanRetreat, PlanTakeNeedle, TrackNeedle
 from dvrk_tasks.behaviours.needle_steps import IsMidway, IsTransfer, NeedleAt, ReadStep
@@ -13,6 +14,7 @@ LEAVES = (
     *(PlanTransfers, SelectTransfers, ReadTransfer, ConfirmTransfers),
     *(PlanPick, PlanPlace, PlanOffer, PlanTake, PlanWithdraw, PlanPath),
     *(TrackNeedle, PlanHandoffs, PlanCarry, PlanTakeNeedle, PlanRetreat, ReadStep, IsTransfer, IsMidway, NeedleAt),
+    *(PlanSampling, RecordSample, FitCables, SaveCalibration),
     *(Move, Grasp, Release),
 )
 

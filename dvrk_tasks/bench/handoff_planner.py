@@ -44,7 +44,7 @@ def run(options: Options) -> Iterator[Row]:
     ours, theirs = 0.0, 0.0
     for handoffs, paper in _PAPER.items():
         cell = load_cell(None, ["scene=needle", f"needle.handoffs=[{handoffs}]"])
-        problems = [for_seed(cell, seed) for seed in options.trials(100)]
+        problems = [for_seed(cell, seed)[1].cell for seed in options.trials(100)]
         _timed(Clearway(problems[0]))
         seconds, results = zip(*(_timed(Clearway(problem)) for problem in problems), strict=True)
         solved = [result for result in results if result]

@@ -1,6 +1,6 @@
 """What a run reports, as it goes and at its end."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from dvrk_tasks.sim.verdict import Verdict
@@ -42,11 +42,15 @@ class RunReport:
     missed_grasps: int = 0
     insecure_grasps: int = 0
     drops: int = 0
+    notes: tuple[str, ...] = ()
     incidents: tuple[str, ...] = ()
 
-    def with_tally(self, tally: Mapping[str, float]) -> "RunReport":
+    def with_tally(self, tally: Mapping[str, float], notes: Sequence[str]) -> "RunReport":
         return replace(
-            self, corrections=int(tally.get("corrections", 0)), planning_seconds=tally.get("planning_seconds", 0.0)
+            self,
+            notes=tuple(notes),
+            corrections=int(tally.get("corrections", 0)),
+            planning_seconds=tally.get("planning_seconds", 0.0),
         )
 
     def as_json(self) -> dict[str, object]:
@@ -77,6 +81,7 @@ def summary(tree: str, report: RunReport) -> str:
     if simulated:
         rows += [("collisions", str(report.collisions)), ("limit violations", str(report.limit_violations))]
     rows.append(("retries", str(report.retries)))
+    rows += [("note", note) for note in report.notes]
     if report.failure and not report.interrupted:
         rows += [("failure", report.failure), *(("referee", incident) for incident in report.incidents[:5])]
     title = f"{tree} {outcome}" + (f" (simulated, seed {report.seed})." if simulated else ".")

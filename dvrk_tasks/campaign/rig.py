@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from dvrk_tasks.actions.in_process import InProcessClient
+from dvrk_tasks.actions.serve_calibration import Calibrating
 from dvrk_tasks.actions.serve_perception import Perception
 from dvrk_tasks.actions.serve_planning import Planning
+from dvrk_tasks.campaign.setup import for_seed
 from dvrk_tasks.motion.server import MotionServer
 from dvrk_tasks.motion.trajectory import PERIOD
 from dvrk_tasks.scene.cell import Cell
@@ -17,12 +19,14 @@ class Rig:
 
     def __init__(self, cell: Cell, seed: int) -> None:
         self.clock = VirtualClock()
-        self.simulator = Simulator(cell, seed)
-        self.motion = MotionServer(cell, self.simulator.arms)
+        actual, robot = for_seed(cell, seed)
+        self.simulator, cell = Simulator(actual, seed), robot.cell
+        self.cell, self.motion = cell, MotionServer(cell, robot.compensated(self.simulator.arms))
         referee = self.simulator.referee
         self.servers: dict[str, Callable[[object], object]] = {
             "planning": Planning(cell, self.motion, lambda move: referee.expect(move.source, move.target)),
             "perception": Perception(cell, self.motion, self.simulator.camera, self.simulator.tracker),
+            "calibration": Calibrating(cell, self.motion, self.simulator.camera, seed, hardware=False),
         }
         self.client = InProcessClient(self.clock, cell.sim.latency, self.motion, self.servers)
 

@@ -1,15 +1,21 @@
 """A tree and a cell that have passed every check that needs no motion."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from dvrk_tasks.behaviours.catalogue import registry
 from dvrk_tasks.errors import InputError
+from dvrk_tasks.extras import check_installed
+from dvrk_tasks.output_files import check_writable
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.cell_file import load_cell
 from dvrk_tasks.shipped import tree_path, trees_folder
 from dvrk_tasks.tree.loader import load_tree
 from dvrk_tasks.tree.spec import TreeSpec
+
+if TYPE_CHECKING:
+    from dvrk_tasks.calibration.robot import Robot
 
 
 @dataclass(frozen=True)
@@ -46,15 +52,22 @@ def task_cell(tree: str | None, cell: str | None, overrides: Sequence[str], *, h
     return settings
 
 
-def check_cell(cell: Cell, source: str | None) -> None:
+def check_cell(cell: Cell, source: str | None, *, hardware: bool = False) -> None:
     """Refuse a cell in which the task cannot even begin. Numba loads only now, so that a typo need not wait for it."""
+    from dvrk_tasks.actions.serve_calibration import output_folder
+    from dvrk_tasks.calibration.robot import calibrated
     from dvrk_tasks.needle.problems import why_states_are_invalid
     from dvrk_tasks.peg.reach import why_board_is_out_of_reach
     from dvrk_tasks.scene.obstacles import obstacles_of
 
     obstacles_of(cell)
+    cell = calibrated(cell, hardware=hardware).cell
     if reason := why_states_are_invalid(cell) if cell.scene == "needle" else why_board_is_out_of_reach(cell):
         raise InputError(reason, source)
+    if cell.scene == "fiducials":
+        check_writable(output_folder(cell) / "samples")
+        if cell.calibration.model == "lstm":
+            check_installed("torch", "train")
 
 
 def prepare(tree: str, cell: str | None, overrides: Sequence[str]) -> Setup:
@@ -64,11 +77,14 @@ def prepare(tree: str, cell: str | None, overrides: Sequence[str]) -> Setup:
     return setup
 
 
-def for_seed(cell: Cell, seed: int) -> Cell:
-    """With the needle's start and goal drawn, unless the cell names them."""
-    if cell.scene != "needle" or (cell.needle.start and cell.needle.goal):
-        return cell
+def for_seed(cell: Cell, seed: int, *, hardware: bool = False) -> tuple[Cell, "Robot"]:
+    """The cell with the needle's start and goal drawn, unless it names them; and the robot's view of that cell."""
+    from dvrk_tasks.calibration.robot import calibrated
     from dvrk_tasks.needle.problems import draw_problem
 
-    start, goal = draw_problem(cell, seed)
-    return cell.changed(needle=cell.needle.changed(start=start, goal=goal))
+    robot = calibrated(cell, hardware=hardware)
+    if cell.scene != "needle" or (cell.needle.start and cell.needle.goal):
+        return cell, robot
+    start, goal = draw_problem(robot.cell, seed)
+    needle = cell.needle.changed(start=start, goal=goal)
+    return cell.changed(needle=needle), replace(robot, cell=robot.cell.changed(needle=needle))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from py_trees.common import Status
 
 from dvrk_tasks.campaign.report import Progress, RunReport, judged
-from dvrk_tasks.campaign.setup import Setup, for_seed
+from dvrk_tasks.campaign.setup import Setup
 from dvrk_tasks.tree.task import Task
 
 _TICKS_BETWEEN_REPORTS = 20
@@ -24,17 +24,19 @@ def run_trial(
     """Tick the tree until it ends, time runs out or `interrupted` says so; then bring the arms to rest."""
     from dvrk_tasks.campaign.rig import Rig  # So do MuJoCo and Open3D.
 
-    began, cell = time.perf_counter(), for_seed(setup.cell, seed)
+    began, cell = time.perf_counter(), setup.cell
     rig = Rig(cell, seed)
     task, referee = Task(setup.tree, rig.clock, rig.client), rig.simulator.referee
     try:
-        ticks, wanted = 0, 2 * cell.board.blocks if cell.scene == "pegs" else 0
+        samples = cell.calibration.samples + cell.calibration.validation_samples
+        ticks, wanted = 0, {"pegs": 2 * cell.board.blocks, "fiducials": 2 * samples}.get(cell.scene, 0)
         while (status := task.tick()) is Status.RUNNING and not interrupted():
             if rig.clock.now() >= cell.sim.time_limit:
                 break
             if on_progress and ticks % _TICKS_BETWEEN_REPORTS == 0:
                 activity = ", ".join(leaf.name for leaf in task.active_leaves())
-                on_progress(Progress(rig.clock.now(), referee.judge.done, wanted, activity))
+                done = referee.judge.done + int(task.run.tally.get("samples", 0))
+                on_progress(Progress(rig.clock.now(), done, wanted, activity))
             rig.step()
             ticks += 1
         stopped = status is Status.RUNNING and interrupted()
@@ -51,4 +53,4 @@ def run_trial(
     for _ in range(_SETTLING_TICKS):
         rig.step()
     report = RunReport(failure is None, seed, seconds, time.perf_counter() - began, retries, stopped, failure)
-    return judged(report.with_tally(task.run.tally), referee.verdict())
+    return judged(report.with_tally(task.run.tally, task.run.notes), referee.verdict())

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dvrk_tasks.cli import campaign, check, robot, ros, run
+from dvrk_tasks.cli import calibrate, campaign, check, robot, ros, run
 from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
 from dvrk_tasks.errors import InputError
 
@@ -28,6 +28,10 @@ app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options"
 _robot = _group("Check the kinematic model.")
 _robot.command()(robot.check_log)
 app.add_typer(_robot, name="robot")
+
+_calibrate = _group("Work with cable models. `run calibrate` measures an arm.")
+_calibrate.command()(calibrate.fit)
+app.add_typer(_calibrate, name="calibrate")
 
 
 def main() -> None:

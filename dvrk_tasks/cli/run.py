@@ -6,7 +6,7 @@ from dvrk_tasks.campaign.report import summary
 from dvrk_tasks.cli import options
 from dvrk_tasks.cli.terminal import FAILED, INTERRUPTED, deferred_interrupt, print_json, progress_bar
 
-_UNITS = {"pegs": "transfers", "needle": "handoffs"}
+_UNITS = {"pegs": "transfers", "needle": "handoffs", "fiducials": "samples"}
 
 
 def run(

@@ -20,6 +20,9 @@ _CLASSES = {
     "bfmt_star": og.BFMT,
 }
 
+_ROADMAP_SEARCH = 0.3
+"""Seconds. Searching takes about a millisecond, so this only ends the wait where there is no path."""
+
 _GOAL_BIAS = 0.2
 """Draganov et al. steer RRT* by its cost to go. Here this bias does that, with sampling only where better paths lie."""
 
@@ -72,7 +75,13 @@ def find_path(
         bounds.setHigh(index, high)
     space.setBounds(bounds)
     information = ob.SpaceInformation(space)
-    information.setStateValidityChecker(lambda state: search.is_clear(np.array([state[0:size]]) / scale))
+    frozen: list[bool] = []
+
+    def is_valid(state: Any) -> bool:
+        row = np.array([state[0:size]]) / scale
+        return search.is_clear(row) if not frozen else any(np.allclose(row, end) for end in (search.start, search.goal))
+
+    information.setStateValidityChecker(is_valid)
     motions = _Motions(information, search)
     information.setMotionValidator(motions)
     information.setup()
@@ -83,7 +92,7 @@ def find_path(
     if first_solution:
         objective.setCostThreshold(ob.Cost(1e9))
     problem.setOptimizationObjective(objective)
-    _solve(_CLASSES[planner](information), problem, budget, give_up)
+    _solve(_CLASSES[planner](information), problem, budget, give_up, frozen)
     if not problem.hasExactSolution():
         return None
     found = problem.getSolutionPath()
@@ -97,7 +106,7 @@ def find_path(
     return np.asarray(path)
 
 
-def _solve(planner: Any, problem: Any, budget: int, give_up: Callable[[], bool]) -> None:
+def _solve(planner: Any, problem: Any, budget: int, give_up: Callable[[], bool], frozen: list[bool]) -> None:
     def after(iterations: int) -> Any:
         counter = count()
         return ob.PlannerTerminationCondition(lambda: next(counter) >= iterations or give_up())
@@ -109,4 +118,12 @@ def _solve(planner: Any, problem: Any, budget: int, give_up: Callable[[], bool])
     elif isinstance(planner, og.BFMT):
         planner.setNumSamples(min(max(budget // 4, 10), 1000))
     planner.setup()
-    planner.solve(after(budget))
+    if not isinstance(planner, og.PRMstar):
+        planner.solve(after(budget))
+        return
+    # PRM's `solve` polls its condition from a second thread, which would wait for ever for Python's lock. So the
+    # roadmap grows first. Then no new sample is valid, and `solve` only joins the ends to it and searches it.
+    planner.growRoadmapPtc(after(budget))
+    frozen.append(True)
+    problem.getOptimizationObjective().setCostThreshold(ob.Cost(1e9))
+    planner.solve(ob.timedPlannerTerminationCondition(_ROADMAP_SEARCH))

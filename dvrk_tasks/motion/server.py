@@ -14,7 +14,7 @@ from dvrk_tasks.motion.splines import stroke
 from dvrk_tasks.motion.streamer import Streamer
 from dvrk_tasks.motion.trajectory import PERIOD, Trajectory, limit_breach
 from dvrk_tasks.robot.devices import Arm
-from dvrk_tasks.robot.model import JAW, RATE_LIMITS
+from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
@@ -52,7 +52,7 @@ class MotionServer:
         self._belief = nominal_world(cell)
         self._jobs: dict[str, tuple[Job, Steps]] = {}
         self._openings = {name: float(track.resting[JAW]) for name, track in self._streamer.tracks.items()}
-        self._braking = RATE_LIMITS[cell.limits].acceleration  # A reduced speed is no reason to stop slowly.
+        self._braking = cell.braking_limits.acceleration  # A reduced speed is no reason to stop slowly.
         self._changes = 0
 
     def world(self) -> World:

@@ -57,6 +57,8 @@ class Track:
             setpoint = self.resting
         else:
             setpoint = self.resting
+            if self.reading.busy:
+                self.arm.servo(setpoint, now)
             # The controller reports a setpoint late, so only one that was not sent from here means a new place.
             if not np.array_equal(self.reading.setpoint, setpoint) and self._strays(self.reading.setpoint).max() > 1e-6:
                 setpoint = self.reading.setpoint

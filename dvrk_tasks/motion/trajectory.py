@@ -55,6 +55,8 @@ def limit_breach(positions: Array, model: PsmModel, limits: RateLimits) -> str:
     outside = ((positions < lower - 1e-9) | (positions > upper + 1e-9)).any(axis=0)
     if outside.any():
         return f"{JOINT_NAMES[int(outside.argmax())]} would leave its range"
+    if not model.commandable(positions[-1]).all() and model.commandable(positions[0]).all():
+        return "the cables' slack puts its end beyond the motors' range"
     excess = rate_excess(positions, limits)
     if excess.max() > 1 + 1e-6:
         return f"{JOINT_NAMES[int(excess.argmax())]} would reach {excess.max():.0%} of its speed or acceleration limit"

@@ -1,5 +1,6 @@
 """The devices that a simulator or a robot provides. Nothing above them knows which it is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -14,6 +15,8 @@ class ArmReading:
     setpoint: Joints
     problem: str = ""
     """Why the arm cannot be commanded now. While it is not empty, the joints may be out of date."""
+    busy: bool = False
+    """Whether it needs its last setpoint again, to finish getting there."""
 
 
 class Arm(Protocol):
@@ -42,6 +45,9 @@ class DepthCamera(Protocol):
         With a region, the camera may leave out the pixels whose rays miss it. What hides the region stays in.
         Raises ActionError("no_image") if no image comes.
         """
+
+    def capture_coloured(self, regions: Sequence[Region]) -> tuple[Points, Array]:
+        """Like `capture`, for several regions, and with each point's red, green and blue from 0 to 1."""
 
 
 class NeedleTracker(Protocol):

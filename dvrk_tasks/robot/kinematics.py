@@ -56,7 +56,7 @@ def within_reach(model: PsmModel, joints: Array, spare: Array = _NO_SPARE) -> ND
     """For each row of joints, whether it is inside the limits with the wrist out of the cannula."""
     count = joints.shape[-1]
     inside = (joints >= (model.working_lower + spare)[:count]) & (joints <= (model.upper - spare)[:count])
-    return np.asarray(inside.all(axis=-1))
+    return np.asarray(inside.all(axis=-1) & model.commandable(joints).all(axis=-1))
 
 
 def why_out_of_reach(model: PsmModel, joints: Array) -> str:
@@ -66,6 +66,8 @@ def why_out_of_reach(model: PsmModel, joints: Array) -> str:
         if not low <= value <= high:
             unit = "m" if index == INSERTION else "rad"
             return f"{JOINT_NAMES[index]} would be {value:.3f} {unit}, outside {low:.3f} to {high:.3f}"
+    if not (fits := model.commandable(joints)).all():
+        return f"{JOINT_NAMES[int(fits.argmin())]} would need a command beyond its range, to make up for its cables"
     return ""
 
 

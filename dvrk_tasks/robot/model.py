@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.robot.transforms import inverse
@@ -43,6 +44,20 @@ class PsmModel:
     tooltip_offset: tuple[tuple[float, ...], ...]
     jaw_lower: float
     jaw_upper: float
+    command_map: tuple[tuple[float, ...], ...] = ()
+    """Of a calibrated arm, 6 x 8: roughly the command for some true joints, as gains, an offset and an uncertainty."""
+
+    def commandable(self, joints: Array) -> NDArray[np.bool_]:
+        """For each of the six joints of each row, whether the command that it needs is within the motor's range."""
+        if not self.command_map:
+            return np.ones(joints.shape, dtype=bool)
+        gains, middle, half = self._command_range
+        return np.asarray(np.abs(joints[..., :JAW] @ gains - middle) <= half)
+
+    @cached_property
+    def _command_range(self) -> tuple[Array, Array, Array]:
+        table, lower, upper = np.array(self.command_map), self.lower[:JAW], self.upper[:JAW]
+        return table[:, :JAW].T, (lower + upper) / 2 - table[:, JAW], (upper - lower) / 2 - table[:, JAW + 1]
 
     @cached_property
     def table(self) -> Array:
@@ -114,3 +129,6 @@ RATE_LIMITS = {
     "fast": RateLimits(_per_joint(2 * math.pi, 0.4, 12 * math.pi), _per_joint(2 * math.pi, 0.4, 8 * math.pi)),
 }
 """The dVRK's own limits, and those that Hwang et al. ran with."""
+
+PLANNED_SHARE = np.array([0.96, 0.96, 0.97, 0.92, 0.6, 0.6, 1.0])
+"""Of the limits, what plans may use when cables are compensated. The rest takes up their slack and their lost gain."""

@@ -1,18 +1,21 @@
 """A depth camera that publishes PointCloud2."""
 
+import math
 import time
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from dvrk_tasks_interfaces.srv import CaptureRegion
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from dvrk_tasks.arrays import Points
+from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.ros.calls import call
-from dvrk_tasks.ros.clouds import read_cloud
+from dvrk_tasks.ros.clouds import read_cloud, read_coloured_cloud
 from dvrk_tasks.ros.convert import point_message
 from dvrk_tasks.ros.topics import Inbox, nanoseconds, now_ns
 from dvrk_tasks.scene.ros_settings import CameraTopics
@@ -37,6 +40,11 @@ class RosCamera:
         message = self.cloud(region)
         self.frame = message.header.frame_id
         return read_cloud(message)
+
+    def capture_coloured(self, regions: Sequence[Region]) -> tuple[Points, Array]:
+        middle = np.mean([region.centre for region in regions], axis=0)
+        radius = max(math.dist(region.centre, middle) + region.radius for region in regions)
+        return read_coloured_cloud(self.cloud(Region(middle, radius)))
 
     def cloud(self, region: Region | None) -> Any:
         """The message of an image taken after this call."""

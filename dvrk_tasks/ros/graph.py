@@ -8,7 +8,7 @@ from dvrk_tasks.campaign.setup import check_cell, task_cell
 from dvrk_tasks.errors import InputError, suggest
 from dvrk_tasks.scene.cell import Cell
 
-NODES = ("motion", "planning", "perception", "orchestrator", "display")
+NODES = ("motion", "planning", "perception", "calibration", "orchestrator", "display")
 BACKENDS = {"dvrk": (), "sim": ("simulator",)}
 """With the nodes that each adds."""
 
@@ -38,7 +38,11 @@ class Graph:
 
     def check(self) -> None:
         """Raise InputError now, before any node homes an arm."""
-        check_cell(backend_cell(self.backend, self.tree or None, self.cell or None, self.overrides), self.cell or None)
+        check_cell(
+            backend_cell(self.backend, self.tree or None, self.cell or None, self.overrides),
+            self.cell or None,
+            hardware=self.backend == "dvrk",
+        )
 
     def nodes(self) -> list[str]:
         return [*BACKENDS[self.backend], *NODES, *(["task"] if self.tree else [])]

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import rclpy
@@ -15,6 +16,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from dvrk_tasks.calibration.robot import Robot
 from dvrk_tasks.campaign.setup import for_seed
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.ros.graph import backend_cell
@@ -51,19 +53,27 @@ def parameter(node: Any, name: str, default: Any, description: str) -> Any:
     return node.get_parameter(name).value
 
 
-def node_cell(node: Any) -> Cell:
+@dataclass(frozen=True)
+class NodeSetup:
+    cell: Cell
+    robot: Robot
+    seed: int
+    hardware: bool
+
+
+def node_setup(node: Any) -> NodeSetup:
     """From the parameters that all nodes share."""
     backend = parameter(node, "backend", "dvrk", "What provides the arms; it sets the cell's defaults.")
     cell = parameter(node, "cell", "", "A shipped cell's name, or a YAML file.")
-    overrides = parameter(
-        node, "set", "", "KEY=VALUE changes to the cell, separated by spaces and quoted as in a shell."
-    )
+    changes = parameter(node, "set", "", "KEY=VALUE changes to the cell, separated by spaces and quoted as in a shell.")
     tree = parameter(node, "tree", "", "The tree whose scene and own settings the cell takes.")
     seed = parameter(node, "seed", 0, "Fixes a simulator's layout, its noise and the needle's start and goal.")
     try:
-        return for_seed(backend_cell(backend, tree or None, cell or None, shlex.split(overrides)), seed)
+        overrides = shlex.split(changes)
     except ValueError as error:
         raise InputError(f"parameter set: {error}.") from None
+    settings, hardware = backend_cell(backend, tree or None, cell or None, overrides), backend == "dvrk"
+    return NodeSetup(*for_seed(settings, seed, hardware=hardware), seed, hardware)
 
 
 def lower_priority() -> None:

@@ -9,7 +9,7 @@ from dvrk_tasks_interfaces.srv import CaptureRegion
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from dvrk_tasks.arrays import Points
+from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.perception.regions import board_region
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.ros.clouds import cloud_message
@@ -29,7 +29,9 @@ class ServedCamera:
     Unless asked for a region, the image is cropped to the board, as a lab would set up its driver.
     """
 
-    def __init__(self, node: Any, cell: Cell, expose: Callable[[Region], Callable[[], Points]]) -> None:
+    def __init__(
+        self, node: Any, cell: Cell, expose: Callable[[list[Region]], Callable[[], tuple[Points, Array]]]
+    ) -> None:
         self._expose, self._whole, settings = expose, board_region(cell), cell.ros.camera
         self._publisher = node.create_publisher(PointCloud2, settings.cloud, reliable())
         self._worker = ThreadPoolExecutor(1, initializer=lower_priority)
@@ -50,8 +52,8 @@ class ServedCamera:
         self._worker.shutdown(cancel_futures=True)
 
     def _shoot(self, region: Region) -> None:
-        develop, stamp = self._expose(region), stamp_of(self._now)
-        self._last = self._worker.submit(lambda: self._publisher.publish(cloud_message(develop(), stamp, FRAME)))
+        develop, stamp = self._expose([region]), stamp_of(self._now)
+        self._last = self._worker.submit(lambda: self._publisher.publish(cloud_message(*develop(), stamp, FRAME)))
 
     def _on_trigger(self, request: Any, response: Any) -> Any:
         self._shoot(self._whole)

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from dvrk_tasks.arrays import Joints, Points, Pose
 from dvrk_tasks.robot.dvrk_files import load_model
-from dvrk_tasks.robot.model import INSERTION, JAW, RATE_LIMITS, PsmModel, RateLimits
+from dvrk_tasks.robot.model import INSERTION, JAW, PLANNED_SHARE, RATE_LIMITS, PsmModel, RateLimits
 from dvrk_tasks.robot.transforms import rotation, translation
 from dvrk_tasks.scene.block import BlockShape
 from dvrk_tasks.scene.needle_settings import Endoscope, Needle
@@ -40,10 +40,22 @@ class ArmSettings(Section):
     """The dVRK's kinematic JSON file; none means a Classic PSM."""
     tool: Path | None = None
     """The dVRK's tool JSON file; none means the Large Needle Driver 400006."""
+    tool_id: str = "400006"
+    """Any name for this very tool, such as its serial number. A calibration made under another is refused."""
 
     @cached_property
     def model(self) -> PsmModel:
         return load_model(self.kinematic, self.tool)
+
+
+class CalibratedArm(ArmSettings):
+    """As the robot sees an arm whose cables it compensates."""
+
+    usable: PsmModel
+
+    @cached_property
+    def model(self) -> PsmModel:
+        return self.usable
 
 
 class Arms(Section):
@@ -131,8 +143,15 @@ class Jaws(Section):
 
 
 class Calibration(Section):
-    model: Literal["none"]
-    """The correction applied to setpoints."""
+    model: Literal["none", "hysteresis", "lstm"]
+    """The cable model that corrects setpoints, and that the tree `calibrate` fits."""
+    folder: Path | None
+    """Where calibrations are read and saved. With none, the simulator's arms use the shipped ones, and `calibrate`
+    saves in ./calibration."""
+    samples: Annotated[int, Field(ge=150, le=20_000)]
+    """For each arm, to fit on."""
+    validation_samples: Annotated[int, Field(ge=20, le=5000)]
+    """For each arm, along a fresh path."""
 
 
 class Obstacle(Section):
@@ -159,7 +178,7 @@ class Cell(Section):
     """Of this file format."""
     limits: Literal["stock", "fast"]
     """Joint speeds and accelerations: the dVRK's own, or those of Hwang et al."""
-    scene: Literal["pegs", "needle"]
+    scene: Literal["pegs", "needle", "fiducials"]
     """What is in the cell. A tree's leaves choose it."""
     arms: Arms
     board: Board
@@ -178,7 +197,15 @@ class Cell(Section):
     @cached_property
     def rate_limits(self) -> RateLimits:
         """What motions are planned under."""
-        return RATE_LIMITS[self.limits].slowed(self.motion.speed)
+        return self.braking_limits.slowed(self.motion.speed)
+
+    @cached_property
+    def braking_limits(self) -> RateLimits:
+        """The arms' limits, less what compensating their cables needs."""
+        limits = RATE_LIMITS[self.limits]
+        if not isinstance(self.arms.PSM1, CalibratedArm):
+            return limits
+        return RateLimits(limits.velocity * PLANNED_SHARE, limits.acceleration * PLANNED_SHARE)
 
     def home(self, arm: str) -> Joints:
         """Where an arm waits in the needle scene: straight down and drawn in, with its jaws open."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.scene import sweep_kernel
+from dvrk_tasks.scene import fiducials, sweep_kernel
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.obstacle_kernel import loaded
 from dvrk_tasks.scene.obstacles import obstacles_of
@@ -63,6 +63,8 @@ class CollisionModel:
 
     def load(self, arm: str) -> Array:
         """Capsules in the jaws' frame that hold whatever the arm holds."""
+        if self._cell.scene == "fiducials":
+            return fiducials.CROSS
         if (grip := self._world.grip(arm)) is None:
             return _NO_CAPSULES
         place = self._cell.block.shape.around if self._has_blocks else self._cell.needle.shape.placed
@@ -84,6 +86,8 @@ class CollisionModel:
             joints = joints.copy()
             joints[:, JAW] = np.maximum(joints[:, JAW], grip.jaw)
         capsules, jaws = tool_sweep(self._cell.arms[arm], joints)
+        if self._cell.scene == "fiducials":
+            capsules[:, 0, 6:] = fiducials.RADII[0]
         if not self._has_blocks:
             return Sweep(loaded(capsules, jaws, self.load(arm)), _NO_POSES)
         return Sweep(capsules, jaws @ grip.jaws_from_object if grip else _NO_POSES)

@@ -39,6 +39,8 @@ class Latency(Section):
     """Planning one move with a sampling planner."""
     reading: Seconds
     """One reading of the needle tracker."""
+    fit: Seconds
+    """Planning a calibration's path, or fitting its model."""
     admit: Seconds
     """The motion server's checks of one goal."""
 
@@ -53,7 +55,7 @@ class Tracker(Section):
 
 
 class Simulation(Section):
-    cable: Literal["none"]
+    cable: Literal["none", "new", "worn"]
     """Errors between the encoders and the true joints."""
     lag: Annotated[float, Field(ge=0.008), within(0.2, "seconds")]
     """How far the joints trail a steadily moving setpoint."""

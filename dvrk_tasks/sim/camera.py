@@ -1,8 +1,9 @@
 """A depth camera that casts a ray through each pixel, with noise, drop-outs and occlusion."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 import numpy as np
 import open3d as o3d
@@ -12,9 +13,16 @@ from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.fiducials import COLOURS, RADII
 from dvrk_tasks.scene.meshes import Mesh, block_mesh, capsule_mesh, merge, peg_mesh, slab_mesh
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.sim_settings import SimulatedCamera
+from dvrk_tasks.sim.ray_kernel import mark_rays, meet_balls
+
+_Pixels: TypeAlias = NDArray[np.float32]
+
+_PAINTS = np.vstack([0.08 + 0.8 * COLOURS, [0.5, 0.5, 0.5]])
+_COLOUR_NOISE = 0.02
 
 TABLE_SIZE = (2.0, 2.0, 0.02)
 """Wide enough to fill the image."""
@@ -31,6 +39,8 @@ class Sight:
     world_from_board: Pose
     world_from_blocks: tuple[Pose, ...]
     capsules: Array
+    fiducials: Points = field(default_factory=lambda: np.empty((0, 3)))
+    """Six centres for each arm that wears them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,20 +75,25 @@ class RayCamera:
 
     def capture(self, region: Region | None = None) -> Points:
         """The points of one image in the optical frame; with a region, only those whose rays pass through it."""
-        return self.expose(region)()
+        return self.expose([region] if region else [])()[0]
 
-    def expose(self, region: Region | None) -> Callable[[], Points]:
+    def capture_coloured(self, regions: Sequence[Region]) -> tuple[Points, Array]:
+        return self.expose(regions)()
+
+    def expose(self, regions: Sequence[Region]) -> Callable[[], tuple[Points, Array]]:
         """Fix what an image shows now. The function returned does the slow part, and may run on another thread."""
         sight = self._sight()
-        return lambda: self._develop(sight, region)
+        return lambda: self._develop(sight, regions)
 
-    def _develop(self, sight: Sight, region: Region | None) -> Points:
-        mesh = self._in_view(sight, region)
+    def _develop(self, sight: Sight, regions: Sequence[Region]) -> tuple[Points, Array]:
+        mesh = self._in_view(sight, regions[0] if len(regions) == 1 else None)
         scene = o3d.t.geometry.RaycastingScene(nthreads=1)
         scene.add_triangles(o3d.core.Tensor(mesh.vertices.astype(np.float32)), o3d.core.Tensor(mesh.triangles))
-        x, y = _pixels(self._settings, region)
-        batches = [slice(start, start + RAYS_AT_ONCE) for start in range(0, len(x), RAYS_AT_ONCE)]
-        return np.concatenate([np.empty((0, 3)), *(self._measure(scene, x[batch], y[batch]) for batch in batches)])
+        x, y = _pixels(self._settings, regions)
+        balls = apply(self._camera_from_world, sight.fiducials)
+        batches = [slice(start, start + RAYS_AT_ONCE) for start in range(0, max(len(x), 1), RAYS_AT_ONCE)]
+        points, colours = zip(*(self._measure(scene, x[batch], y[batch], balls) for batch in batches), strict=True)
+        return np.concatenate(points), np.concatenate(colours)
 
     def _in_view(self, sight: Sight, region: Region | None) -> Mesh:
         """In the optical frame. Leaving out what no ray can hit saves most of the time to build the scene."""
@@ -95,18 +110,26 @@ class RayCamera:
                 meshes.append(capsule_mesh(np.concatenate([start, end, capsule[6:]])))
         return merge(meshes)
 
-    def _measure(self, scene: o3d.t.geometry.RaycastingScene, x: NDArray[np.float32], y: NDArray[np.float32]) -> Points:
+    def _measure(self, scene: Any, x: _Pixels, y: _Pixels, balls: Points) -> tuple[Points, Array]:
+        """Points, and their colours if there are fiducials; everything else is grey."""
         rays = np.zeros((len(x), 6), dtype=np.float32)
         rays[:, 3], rays[:, 4], rays[:, 5] = x, y, 1.0
         hits = scene.cast_rays(o3d.core.Tensor.from_numpy(rays), nthreads=1)
         depth, normals = hits["t_hit"].numpy(), hits["primitive_normals"].numpy()
         length = np.sqrt(x * x + y * y + 1)
         facing = np.abs(normals[:, 0] * x + normals[:, 1] * y + normals[:, 2]) / length
+        shown = np.full(len(x), len(COLOURS))
+        if len(balls):
+            meet_balls(x, y, balls, RADII, depth, facing, shown)
         returned = np.minimum((facing - GRAZING_ENDS) / (GRAZING_STARTS - GRAZING_ENDS), 1.0)
         lucky = self._rng.random(len(x), dtype=np.float32) < returned * (1 - self._settings.dropout)
         kept = np.flatnonzero(lucky & np.isfinite(depth))
         z = depth[kept] + self._settings.noise * self._rng.standard_normal(len(kept)) / length[kept]
-        return np.column_stack([x[kept] * z, y[kept] * z, z])
+        points = np.column_stack([x[kept] * z, y[kept] * z, z])
+        if not len(balls):
+            return points, np.empty((0, 3))
+        lit = _PAINTS[shown[kept]] * (0.3 + 0.7 * facing[kept, None])
+        return points, np.clip(lit + _COLOUR_NOISE * self._rng.standard_normal(lit.shape, dtype=np.float32), 0, 1)
 
 
 def _half_angle(distance: float, radius: float) -> float:
@@ -123,18 +146,22 @@ def _may_show(region: Region | None, centre: Array, radius: float) -> bool:
     return apart >= math.pi or float(region.centre @ centre) >= to_region * to_ball * math.cos(apart)
 
 
-def _pixels(camera: SimulatedCamera, region: Region | None) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The x and y at unit depth of each pixel whose ray passes through the region, row by row."""
+def _pixels(camera: SimulatedCamera, regions: Sequence[Region]) -> tuple[_Pixels, _Pixels]:
+    """The x and y at unit depth of each pixel whose ray passes through any of the regions, row by row."""
     x, y = ((np.arange(count) - (count - 1) / 2) / camera.focal_length for count in camera.resolution)
-    if region is None or math.hypot(*region.centre) <= region.radius:
+    if not regions or any(math.hypot(*region.centre) <= region.radius for region in regions):
         wanted = np.ones((len(y), len(x)), dtype=bool)
     else:
-        cx, cy, cz = region.centre
-        x = x[np.abs(cx - cz * x) <= region.radius * np.hypot(x, 1)]
-        y = y[np.abs(cy - cz * y) <= region.radius * np.hypot(y, 1)]
-        along = cx * x + (cy * y + cz)[:, None]
-        tangent_squared = region.centre @ region.centre - region.radius**2
-        wanted = along * np.abs(along) >= tangent_squared * (x * x + (y * y + 1)[:, None])
+        x, y = (
+            values[
+                np.any(
+                    [np.abs(r.centre[i] - r.centre[2] * values) <= r.radius * np.hypot(values, 1) for r in regions], 0
+                )
+            ]
+            for i, values in enumerate((x, y))
+        )
+        wanted = np.zeros((len(y), len(x)), dtype=bool)
+        mark_rays(x, y, np.array([[*region.centre, region.radius] for region in regions]), wanted)
     return (
         np.broadcast_to(x.astype(np.float32), wanted.shape)[wanted],
         np.repeat(y.astype(np.float32), np.count_nonzero(wanted, axis=1)),

@@ -8,6 +8,7 @@ import numpy as np
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.robot.model import ARM_NAMES, INSERTION, JAW
 from dvrk_tasks.robot.transforms import translation
+from dvrk_tasks.scene import fiducials
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import arm_chain
 from dvrk_tasks.scene.obstacles import obstacles_of
@@ -74,6 +75,15 @@ def _add_arm(spec: mujoco.MjSpec, cell: Cell, name: str) -> None:
         elif len(link.capsules):
             for index, capsule in enumerate(link.capsules):
                 _add_round(body, f"{body.name}{index}", capsule, contype=ARM_BITS[name], conaffinity=others)
+
+
+def _add_fiducials(spec: mujoco.MjSpec, name: str) -> None:
+    others = sum(ARM_BITS[other] | FINGER_BITS[other] for other in ARM_NAMES if other != name)
+    places = [("roll", (0, 0, -back)) for back in fiducials.ON_SHAFT] + [("jaws", place) for place in fiducials.ON_JAWS]
+    for index, (link, place) in enumerate(places):
+        sphere, colour = np.array([*place, *place, fiducials.RADII[index]]), (*fiducials.COLOURS[index], 1)
+        body = spec.body(f"{name}/{link}")
+        _add_round(body, f"{name}/sphere{index}", sphere, contype=ARM_BITS[name], conaffinity=others, rgba=colour)
 
 
 def _add_board(spec: mujoco.MjSpec, cell: Cell, world_from_board: Pose) -> None:
@@ -159,6 +169,8 @@ def build_model(cell: Cell, layout: Layout) -> mujoco.MjModel:
     spec.add_mesh(name="finger", uservert=_finger_vertices().flatten())
     for name in ARM_NAMES:
         _add_arm(spec, cell, name)
+        if cell.scene == "fiducials":
+            _add_fiducials(spec, name)
     _add_board(spec, cell, layout.world_from_board)
     _add_obstacles(spec, cell)
     if cell.scene == "pegs":

@@ -9,6 +9,7 @@ from dvrk_tasks.robot.model import ARM_NAMES, JAW
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import part_positions
 from dvrk_tasks.sim.arm import SimulatedArm
+from dvrk_tasks.sim.cables import true_cell
 from dvrk_tasks.sim.layout import draw_layout, start_joints
 from dvrk_tasks.sim.mjcf import TIMESTEP, build_model
 from dvrk_tasks.sim.mujoco_truth import MujocoTruth
@@ -19,6 +20,7 @@ class Simulator(Stage):
     """A seed fixes the layout and all noise. The robot gets `arms`, `camera` and `tracker`, and nothing else."""
 
     def __init__(self, cell: Cell, seed: int) -> None:
+        cell = true_cell(cell)
         layout_seed, *other_seeds = np.random.SeedSequence(seed).spawn(6)
         layout = draw_layout(cell, np.random.default_rng(layout_seed))
         model = build_model(cell, replace(layout, world_from_blocks=layout.world_from_blocks[: cell.board.blocks]))
@@ -32,7 +34,9 @@ class Simulator(Stage):
         for name, joints in starts.items():
             first = model.actuator(f"{name}/yaw").id
             servos = truth.data.ctrl[first : first + JAW + 2]
-            self.arms[name] = SimulatedArm(name, truth, self.referee, self.grippers[name], servos, joints)
+            self.arms[name] = SimulatedArm(
+                name, truth, self.referee, self.grippers[name], servos, joints, self.cable_rng
+            )
             truth.positions[name][:] = servos
         mujoco.mj_forward(model, truth.data)
 

@@ -1,10 +1,12 @@
 """What a simulated cell has whichever engine moves it: grippers, a referee, a camera and a tracker."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.scene.fiducials import sphere_centres
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.sim.camera import RayCamera, Sight
 from dvrk_tasks.sim.gripper import Gripper
@@ -64,4 +66,8 @@ class Stage:
         capsules = [truth.capsules(name) for name in ARM_NAMES]
         if truth.cell.scene == "needle":
             capsules.append(truth.cell.needle.shape.placed(truth.pose("needle")))
-        return Sight(truth.pose("board"), tuple(truth.pose(f"block{b}") for b in truth.blocks), np.vstack(capsules))
+        sight = Sight(truth.pose("board"), tuple(truth.pose(f"block{b}") for b in truth.blocks), np.vstack(capsules))
+        if truth.cell.scene != "fiducials":
+            return sight
+        worn = [sphere_centres(truth.cell.arms[name], truth.joints(name)[None])[0] for name in ARM_NAMES]
+        return replace(sight, fiducials=np.vstack(worn))

@@ -25,5 +25,7 @@ class Run:
     retries: int = 0
     tally: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     """Sums that leaves keep for the run's report."""
+    notes: list[str] = field(default_factory=list)
+    """Sentences that leaves add to the run's report."""
     lively: bool = False
     """Whether this tick has met anything that has ended, or that can end without help from another node."""

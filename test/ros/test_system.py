@@ -68,7 +68,7 @@ def system(ros, tmp_path_factory):
     """With a 2.2 dVRK and a camera that streams. The tests that use it run in order, and the last ends it."""
     with Lab(tmp_path_factory.mktemp("system")) as lab:
         lab.options = {"set": "board.blocks=1 ros.camera.capture=null motion.speed=0.6", "dvrk_version": "2.2"}
-        lab.start("simulator", "motion", "planning", "perception", "orchestrator", **lab.options)
+        lab.start("simulator", "motion", "planning", "perception", "calibration", "orchestrator", **lab.options)
         lab.servos = [lab.record(f"{arm}/servo_jp") for arm in ("PSM1", "PSM2")]
         lab.verdicts = lab.record("referee/verdict", Verdict, latched())
         yield lab

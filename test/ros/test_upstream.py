@@ -47,7 +47,7 @@ def test_ros2_launch(colcon_install):
 
 @needs("py_trees_ros")
 def test_the_tree_watcher_shows_the_running_tree(lab):
-    lab.start("simulator", "motion", "planning", "perception", "orchestrator")
+    lab.start("simulator", "motion", "planning", "perception", "calibration", "orchestrator")
     lab.begin("peg_transfer_handover")
     lab.until(lambda: lab.active)
     watcher = "from py_trees_ros.programs.tree_watcher import main; main()"

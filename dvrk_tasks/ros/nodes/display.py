@@ -14,7 +14,7 @@ from dvrk_tasks.export.urdf import link_name, urdf
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.ros.convert import pose_message, read
 from dvrk_tasks.ros.markers import SceneMarkers
-from dvrk_tasks.ros.process import lower_priority, node_cell
+from dvrk_tasks.ros.process import lower_priority, node_setup
 from dvrk_tasks.ros.served_camera import FRAME
 from dvrk_tasks.ros.topics import latched, now_ns, reliable, stamp_of
 from dvrk_tasks.scene.chain import MOVING_PARTS, arm_chain, link_pose, part_positions
@@ -38,7 +38,7 @@ class DisplayNode:
 
     def __init__(self, node: Any) -> None:
         lower_priority()
-        cell, self._node = node_cell(node), node
+        cell, self._node = node_setup(node).robot.cell, node
         self._chains = {name: arm_chain(cell.arms[name]) for name in ARM_NAMES}
         self._scene = SceneMarkers(cell)
         self._worlds = node.create_client(GetWorld, "get_world")

@@ -19,7 +19,7 @@ from dvrk_tasks.ros.action_host import Accepted, ActionHost
 from dvrk_tasks.ros.convert import fill, read
 from dvrk_tasks.ros.crtk_arm import CrtkArm
 from dvrk_tasks.ros.heartbeat import Pulses
-from dvrk_tasks.ros.process import node_cell
+from dvrk_tasks.ros.process import node_setup
 from dvrk_tasks.ros.topics import now_ns, reliable, stamp_of
 from dvrk_tasks.scene.world import Sighting
 
@@ -38,11 +38,12 @@ class _Running:
 
 class MotionNode:
     def __init__(self, node: Any) -> None:
-        cell = node_cell(node)
+        robot = node_setup(node).robot
+        cell = robot.cell
         warm_up_motion(cell)
         self._node, self._origin, limits = node, now_ns(node), RATE_LIMITS[cell.limits]
         arms = {n: CrtkArm(node, cell.ros.arms[n], cell.arms[n].model, limits, self._origin) for n in ARM_NAMES}
-        self._server = MotionServer(cell, arms)
+        self._server = MotionServer(cell, robot.compensated(arms))
         self._pulses = Pulses(node)
         self._running: list[_Running] = []
         self._steps, self._closing, self._last_time = 0, False, 0.0

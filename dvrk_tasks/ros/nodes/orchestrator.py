@@ -34,6 +34,7 @@ class TaskResult:
     retries: int
     corrections: int
     planning_seconds: float
+    notes: tuple[str, ...]
     failure_path: str
 
 
@@ -147,7 +148,13 @@ class Orchestrator:
         cancelled = error is not None and error.code == "cancelled"
         current.accepted.end(
             TaskResult(
-                error is None, seconds, task.retries, int(tally["corrections"]), tally["planning_seconds"], path
+                error is None,
+                seconds,
+                task.retries,
+                int(tally["corrections"]),
+                tally["planning_seconds"],
+                tuple(task.run.notes),
+                path,
             ),
             error,
             cancelled=cancelled,

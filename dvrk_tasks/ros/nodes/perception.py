@@ -7,12 +7,12 @@ from dvrk_tasks.actions.warm_up import warm_up_perception
 from dvrk_tasks.ros.calls import RemoteWorld
 from dvrk_tasks.ros.camera import RosCamera
 from dvrk_tasks.ros.nodes.worker import WorkerNode
-from dvrk_tasks.ros.process import node_cell
+from dvrk_tasks.ros.process import node_setup
 from dvrk_tasks.ros.tracker import RosTracker
 
 
 def make(node: Any) -> WorkerNode:
-    cell = node_cell(node)
+    cell = node_setup(node).robot.cell
     warm_up_perception(cell)
     return WorkerNode(
         node,

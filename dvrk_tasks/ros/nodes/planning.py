@@ -9,12 +9,12 @@ from dvrk_tasks.actions.warm_up import warm_up_planning
 from dvrk_tasks.ros.calls import RemoteWorld
 from dvrk_tasks.ros.convert import fill
 from dvrk_tasks.ros.nodes.worker import WorkerNode
-from dvrk_tasks.ros.process import node_cell
+from dvrk_tasks.ros.process import node_setup
 from dvrk_tasks.ros.topics import reliable
 
 
 def make(node: Any) -> WorkerNode:
-    cell = node_cell(node)
+    cell = node_setup(node).robot.cell
     warm_up_planning(cell)
     scheduled = node.create_publisher(Transfer, "scheduled_transfers", reliable(20))
     planning = Planning(cell, RemoteWorld(node), lambda transfer: scheduled.publish(fill(Transfer(), transfer)))

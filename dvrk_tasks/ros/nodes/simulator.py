@@ -14,7 +14,7 @@ from dvrk_tasks.motion.trajectory import PERIOD
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.ros.convert import fill, pose_message
 from dvrk_tasks.ros.facade import VERSIONS, Facade
-from dvrk_tasks.ros.process import node_cell, parameter
+from dvrk_tasks.ros.process import node_setup, parameter
 from dvrk_tasks.ros.served_camera import ServedCamera
 from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, now_ns, reliable, stamp_of
 from dvrk_tasks.sim.mjcf import TIMESTEP
@@ -31,7 +31,7 @@ class SimulatorNode:
     """It follows the wall clock. With `use_sim_time` it keeps its own, at `real_time_factor`, and publishes /clock."""
 
     def __init__(self, node: Any) -> None:
-        cell, self._node = node_cell(node), node
+        cell, self._node = node_setup(node).cell, node
         version = parameter(node, "dvrk_version", VERSIONS[-1], "Whose joint names and invalid data to imitate.")
         factor = parameter(node, "real_time_factor", 1.0, "With use_sim_time, simulated seconds in a wall second.")
         if version not in VERSIONS or not 0 < factor <= 10:

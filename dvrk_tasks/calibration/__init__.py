@@ -1,0 +1,1 @@
+"""Models of the cables' errors: measuring, fitting, storing and compensating them."""

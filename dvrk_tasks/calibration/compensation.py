@@ -1,0 +1,78 @@
+"""An arm that goes where it is told, although its cables do not."""
+
+import numpy as np
+
+from dvrk_tasks.arrays import Joints
+from dvrk_tasks.calibration.compensation_kernel import pursue
+from dvrk_tasks.calibration.file import Calibration
+from dvrk_tasks.robot.devices import Arm, ArmReading
+from dvrk_tasks.robot.model import JAW, PLANNED_SHARE, PsmModel, RateLimits
+
+_PERIOD = 0.01
+_LONGEST_GAP = 0.05
+"""Between setpoints. After a longer one the arm is taken to have stood still."""
+_LAST_SOLVES = 3
+"""For a wanted configuration that stays the same. Then the target is frozen, so that the command cannot chatter."""
+_QUIET_READS = 25
+"""After which a setpoint that was not sent from here means that someone else has moved the arm."""
+_ARRIVED = 1e-6
+_EDGE = np.array([0.002, 0.002, 0.0002, 0.01, 0.01, 0.01])
+"""Targets stay this far inside the range, since the command may pass them a little."""
+
+
+class CompensatedArm:
+    """An `Arm` in true joints, around one in encoder joints.
+
+    At a reversal the ideal command jumps across the slack. The real one crosses as fast as the limits allow.
+    """
+
+    def __init__(self, arm: Arm, calibration: Calibration, model: PsmModel, limits: RateLimits) -> None:
+        self._arm, self._cables, self._gains = arm, calibration.model, calibration.command_map[:, :JAW].copy()
+        self._lower, self._upper = model.lower[:JAW] + _EDGE, model.upper[:JAW] - _EDGE
+        acceleration = 0.999 * limits.acceleration[:JAW]
+        free = np.maximum(1 - PLANNED_SHARE[:JAW], 0.2) * acceleration
+        self._limits = np.array([0.999 * limits.velocity[:JAW], acceleration, free])
+        self._time, self._elapsed = -np.inf, _PERIOD
+        self._restart(arm.read())
+        self._load_kernels()
+
+    def _restart(self, reading: ArmReading) -> None:
+        self._sent, self._target, self._speed = reading.setpoint, reading.setpoint[:JAW].copy(), np.zeros(JAW)
+        self._follower, self._observer = (self._cables.follower(self._target) for _ in range(2))
+        self._wanted = self._measured = np.append(self._follower.advance(self._target), reading.setpoint[JAW])
+        self._encoders, self._busy, self._quiet, self._solves = np.full(JAW + 1, np.inf), False, _QUIET_READS, 0
+
+    def _load_kernels(self) -> None:
+        self._follower.solve(self._wanted[:JAW], self._target)
+        pursue(self._target.copy(), np.zeros(JAW), self._target, self._speed, self._limits, _PERIOD, _PERIOD)
+
+    def read(self) -> ArmReading:
+        reading = self._arm.read()
+        self._quiet += 1
+        if reading.problem:
+            self._quiet, self._busy, self._speed = _QUIET_READS + 1, False, np.zeros(JAW)
+        elif self._quiet > _QUIET_READS and not np.array_equal(reading.setpoint, self._sent):
+            self._restart(reading)
+        if np.abs(reading.measured - self._encoders).max() > _ARRIVED:
+            self._encoders, self._measured = reading.measured, reading.measured.copy()
+            self._measured[:JAW] = self._observer.advance(reading.measured[:JAW])
+        return ArmReading(self._measured, self._wanted, reading.problem, self._busy)
+
+    def servo(self, setpoint: Joints, time: float) -> None:
+        if (gap := time - self._time) <= 0:
+            return
+        elapsed, before = (
+            (gap, self._elapsed) if gap <= _LONGEST_GAP else (_LONGEST_GAP if self._busy else _PERIOD, _PERIOD)
+        )
+        step = self._gains @ (setpoint[:JAW] - self._wanted[:JAW])
+        self._solves = _LAST_SOLVES if step.any() else self._solves - 1
+        if self._solves > 0:
+            target = self._follower.solve(setpoint[:JAW], self._target + step)
+            self._target = np.minimum(np.maximum(target, self._lower), self._upper)
+        command = self._sent.copy()
+        left = pursue(command, self._speed, self._target, step / elapsed, self._limits, elapsed, before)
+        command[JAW] = setpoint[JAW]
+        self._follower.advance(command[:JAW])
+        self._arm.servo(command, time)
+        self._sent, self._wanted, self._time, self._elapsed = command, setpoint, time, elapsed
+        self._busy, self._quiet = left > _ARRIVED, 0

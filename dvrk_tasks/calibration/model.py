@@ -1,0 +1,50 @@
+"""What every cable model offers."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from dvrk_tasks.arrays import Array
+
+
+class Follower(Protocol):
+    """A model with the history of one arm. Vectors are six joints."""
+
+    def advance(self, command: Array) -> Array:
+        """Add a command to the history, and predict the true joints."""
+
+    def solve(self, wanted: Array, guess: Array) -> Array:
+        """The next command that would give some true joints: Algorithm 1 of Hwang et al."""
+
+
+class CableModel(Protocol):
+    @property
+    def arrays(self) -> Mapping[str, NDArray[Any]]:
+        """All its numbers, for a file."""
+
+    def predict(self, commands: Array) -> Array:
+        """The true joints for each row of a recording."""
+
+    def follower(self, command: Array) -> Follower:
+        """For an arm that rests at a command, with its slack unknown."""
+
+
+def model_from(kind: str, arrays: Mapping[str, NDArray[Any]]) -> CableModel:
+    from dvrk_tasks.calibration.hysteresis import HysteresisModel
+    from dvrk_tasks.calibration.lstm import LstmModel
+
+    if kind not in ("hysteresis", "lstm"):
+        raise ValueError(f"unknown model {kind}")
+    return LstmModel(arrays) if kind == "lstm" else HysteresisModel(arrays)
+
+
+def fit_model(kind: str, commanded: Array, measured: Array) -> CableModel:
+    """Rows of `measured` that are NaN were not seen; their commands still count as history."""
+    if kind == "lstm":
+        from dvrk_tasks.calibration.lstm_training import fit_lstm
+
+        return fit_lstm(commanded, measured)
+    from dvrk_tasks.calibration.hysteresis import fit_hysteresis
+
+    return fit_hysteresis(commanded, measured)

@@ -1,0 +1,53 @@
+"""Pairs of files with commanded and measured joints: N x 6, as .npy or CSV."""
+
+import io
+from pathlib import Path
+from tokenize import TokenError
+
+import numpy as np
+
+from dvrk_tasks.array_files import UNREADABLE
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.csv_files import MOST_BYTES, read_numbers
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.robot.model import INSERTION, JOINT_NAMES
+from dvrk_tasks.text_files import read_bytes
+
+LEAST_ROWS = 100
+
+
+def read_joints(path: Path) -> Array:
+    table = _read_npy(path) if path.suffix.lower() == ".npy" else read_numbers(path, 6)
+    if table.ndim != 2 or table.shape[1] != 6:
+        raise InputError(f"has the shape {table.shape}. It needs one row for each sample, and six joints.", path)
+    if len(table) < LEAST_ROWS:
+        raise InputError(f"has too few rows: {len(table)}. Record at least {LEAST_ROWS}; a thousand is better.", path)
+    if not (finite := np.isfinite(table).all(axis=1)).all():
+        raise InputError(f"has NaN or infinity in row {finite.argmin() + 1}. Remove that row from both files.", path)
+    for joint, typical in enumerate(np.percentile(np.abs(table), 90, axis=0)):
+        limit, wrong, right = (1.0, "millimetres", "metres") if joint == INSERTION else (6.3, "degrees", "radians")
+        if typical > limit:
+            raise InputError(
+                f"{JOINT_NAMES[joint]} reaches {typical:.4g}, which looks like {wrong}. Give {right}.", path
+            )
+    return table
+
+
+def read_pair(commanded: Path, measured: Path) -> tuple[Array, Array]:
+    first, second = read_joints(commanded), read_joints(measured)
+    if len(first) != len(second):
+        cause = (
+            f"has {len(second)} rows, but {commanded.name} has {len(first)}. The lengths must be equal, row for row."
+        )
+        raise InputError(cause, measured)
+    return first, second
+
+
+def _read_npy(path: Path) -> Array:
+    try:
+        table = np.load(io.BytesIO(read_bytes(path, MOST_BYTES)), allow_pickle=False)
+    except (*UNREADABLE, SyntaxError, TypeError, TokenError):
+        table = None
+    if not isinstance(table, np.ndarray) or table.dtype.kind not in "fiu":
+        raise InputError("is not a NumPy array of numbers, or is damaged. Save it with numpy.save.", path)
+    return table.astype(float)

@@ -1,0 +1,64 @@
+"""`dvrk-tasks calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dvrk_tasks.cli import options
+from dvrk_tasks.cli.terminal import print_json
+from dvrk_tasks.errors import InputError, suggest
+
+_MODELS = ("hysteresis", "lstm", "none")
+
+
+def fit(
+    commanded: Annotated[Path, typer.Option(metavar="FILE", help="N x 6 commanded joints, as .npy or CSV.")],
+    measured: Annotated[Path, typer.Option(metavar="FILE", help="The measured joints, row for row.")],
+    model: Annotated[str, typer.Option(metavar="NAME", help="hysteresis or lstm.")] = "hysteresis",
+    holdout: Annotated[float, typer.Option(metavar="SHARE", help="Of the rows, at the end, to score on.")] = 0.2,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the errors, as PNG, SVG or PDF.")] = None,
+    save: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write a calibration for --arm there.")] = None,
+    arm: Annotated[str, typer.Option(metavar="NAME", help="The arm that was recorded.")] = "PSM1",
+    cell: options.CellName = None,
+    as_json: options.Json = False,
+) -> None:
+    """Fit a cable model on the start of a recording, and score it on the rest."""
+    import numpy as np
+
+    from dvrk_tasks.calibration import file
+    from dvrk_tasks.calibration.model import fit_model
+    from dvrk_tasks.calibration.recordings import LEAST_ROWS, read_pair
+    from dvrk_tasks.calibration.scoring import score
+    from dvrk_tasks.plots import check_plot_path, plot_joint_errors
+    from dvrk_tasks.robot.model import ARM_NAMES, INSERTION, JOINT_NAMES
+    from dvrk_tasks.scene.cell_file import load_cell
+
+    for option, word, choices in (("--model", model, _MODELS), ("--arm", arm, ARM_NAMES)):
+        if word not in choices:
+            raise InputError(f"'{word}' is not known. {suggest(word, choices)}", option)
+    if plot:
+        check_plot_path(plot)
+    settings, (given, true) = load_cell(cell), read_pair(commanded, measured)
+    split = round(len(given) * (1 - holdout)) if 0 < holdout < 1 else 0
+    if not LEAST_ROWS // 2 <= split < len(given):
+        raise InputError(f"must leave {LEAST_ROWS // 2} rows to fit on and one to score on. Try 0.2.", "--holdout")
+    cables = None if model == "none" else fit_model(model, given[:split], true[:split])
+    predicted = cables.predict(given) if cables else given
+    before, after = (score(settings.arms[arm].model, rows[split:], true[split:]) for rows in (given, predicted))
+    if plot:
+        plot_joint_errors(plot, (true - given)[split:], (true - predicted)[split:])
+    if save and cables:
+        label = file.label_for(settings, arm, model, False, before.tip, after.tip)
+        calibration = file.Calibration(label, cables, np.eye(4), file.command_map(cables, given))
+        if (path := file.path_in(save, arm, model)).exists():
+            raise InputError("already exists. Move it away, or choose another folder.", path)
+        file.write_calibration(path, calibration)
+    if as_json:
+        scores = {"tip_rmse_before": before.tip, "tip_rmse_after": after.tip}
+        print_json(scores | {"joint_rmse_before": before.joints, "joint_rmse_after": after.joints, "rows": len(given)})
+        return
+    print(f"Fitted on {split} rows; RMSE on the last {len(given) - split}:\n{'':13}{'before':>9}{'after':>9}")
+    for index, pair in enumerate([*zip(before.joints, after.joints, strict=True), (before.tip, after.tip)]):
+        name, unit = [*JOINT_NAMES[:6], "tip"][index], "mm" if index in (INSERTION, 6) else "mrad"
+        print(f"{name:13}{pair[0] * 1000:9.2f}{pair[1] * 1000:9.2f} {unit}")

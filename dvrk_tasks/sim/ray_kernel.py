@@ -1,0 +1,45 @@
+"""Compiled tests of a camera's rays against balls. A ray is given by its x and y at unit depth."""
+
+import math
+from typing import Any
+
+from numpy.typing import NDArray
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.compiled import kernel
+
+
+@kernel
+def mark_rays(x: Array, y: Array, balls: Array, wanted: NDArray[Any]) -> None:
+    """Mark the pixels of a grid whose rays pass through any ball, given as a centre and a radius."""
+    for k in range(len(balls)):
+        cx, cy, cz, radius = balls[k, 0], balls[k, 1], balls[k, 2], balls[k, 3]
+        tangent_squared = cx * cx + cy * cy + cz * cz - radius * radius
+        for row in range(len(y)):
+            for column in range(len(x)):
+                along = cx * x[column] + cy * y[row] + cz
+                wanted[row, column] |= along * abs(along) >= tangent_squared * (x[column] ** 2 + y[row] ** 2 + 1)
+
+
+@kernel
+def meet_balls(
+    x: NDArray[Any],
+    y: NDArray[Any],
+    centres: Array,
+    radii: Array,
+    depth: NDArray[Any],
+    facing: NDArray[Any],
+    shown: NDArray[Any],
+) -> None:
+    """Where a ball is nearer than `depth`, put in its depth, the cosine of incidence, and its index into `radii`."""
+    for k in range(len(centres)):
+        cx, cy, cz, radius = centres[k, 0], centres[k, 1], centres[k, 2], radii[k % len(radii)]
+        for n in range(len(x)):
+            u, v = float(x[n]), float(y[n])
+            along, squared = cx * u + cy * v + cz, u * u + v * v + 1
+            chord = along * along - squared * (cx * cx + cy * cy + cz * cz - radius * radius)
+            if chord <= 0:
+                continue
+            near = (along - math.sqrt(chord)) / squared
+            if 0 < near < depth[n]:
+                depth[n], facing[n], shown[n] = near, math.sqrt(chord / squared) / radius, k % len(radii)
