@@ -64,7 +64,8 @@ camera:
   azimuth: 0.0
 
 motion:
-  timing: spline
+  timing: bang_bang
+  engagement: 0.006
   speed: 1.0
   clearance: {scene: 0.0003, arms: 0.001}
   tracking_error: 0.003
@@ -72,6 +73,7 @@ motion:
 
 jaws:
   closed: -0.1745  # -10 degrees
+  light_squeeze: 0.15
   empty_below: 0.05
 
 calibration:
@@ -98,5 +100,5 @@ sim:
     resolution: [1920, 1200]
     noise: 0.0001
     dropout: 0.02
-  latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.05, handoffs: 0.3, search: 1.0, reading: 0.034, fit: 5.0, admit: 0.01}
+  latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.03, refine: 0.3, handoffs: 0.3, search: 1.0, reading: 0.034, fit: 5.0, admit: 0.01}
   time_limit: 3600

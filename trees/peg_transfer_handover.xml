@@ -9,7 +9,8 @@
     <Sequence>
       <SubTree ID="Survey"/>
       <SubTree ID="OneWay" name="Across" direction="across"/>
-      <SubTree ID="OneWay" name="Back" direction="back"/>
+      <SubTree ID="OneWay" name="Back" direction="back" transfers="{transfers}"/>
+      <SubTree ID="Verify" transfers="{transfers}"/>
     </Sequence>
   </BehaviorTree>
 
@@ -20,9 +21,12 @@
         <Sequence name="Giver">
           <ForEach items="{transfers}" item="{giving}">
             <Sequence>
-              <ReadTransfer transfer="{giving}" picker="{giver}" source="{source}" target="{bound_for}"/>
+              <ReadTransfer transfer="{giving}" picker="{giver}" source="{source}" target="{bound_for}" following="{next}"/>
               <SubTree ID="Pick" arm="{giver}" peg="{source}"/>
-              <SubTree ID="Give" arm="{giver}" peg="{bound_for}"/>
+              <Parallel>
+                <SubTree ID="Give" arm="{giver}" peg="{bound_for}"/>
+                <SubTree ID="LookAhead" pegs="{next}"/>
+              </Parallel>
             </Sequence>
           </ForEach>
           <SubTree ID="Withdraw" arm="{giver}"/>
@@ -35,10 +39,8 @@
               <SubTree ID="Place" arm="{taker}" peg="{target}"/>
             </Sequence>
           </ForEach>
-          <SubTree ID="Withdraw" arm="{taker}"/>
         </Sequence>
       </Parallel>
-      <SubTree ID="Verify" transfers="{transfers}"/>
     </Sequence>
   </BehaviorTree>
 </root>

@@ -7,7 +7,8 @@
     <Sequence>
       <SubTree ID="Survey"/>
       <SubTree ID="OneWay" name="Across" direction="across"/>
-      <SubTree ID="OneWay" name="Back" direction="back"/>
+      <SubTree ID="OneWay" name="Back" direction="back" transfers="{transfers}"/>
+      <SubTree ID="Verify" transfers="{transfers}"/>
     </Sequence>
   </BehaviorTree>
 
@@ -15,10 +16,15 @@
     <Sequence>
       <PlanTransfers direction="{direction}" variant="parallel" transfers="{transfers}"/>
       <Parallel success_count="2" failure_count="1">
-        <SubTree ID="TransferAll" name="PSM1" arm="PSM1" transfers="{transfers}"/>
-        <SubTree ID="TransferAll" name="PSM2" arm="PSM2" transfers="{transfers}"/>
+        <Sequence name="PSM1">
+          <SubTree ID="TransferAll" arm="PSM1" transfers="{transfers}"/>
+          <SubTree ID="Withdraw" arm="PSM1"/>
+        </Sequence>
+        <Sequence name="PSM2">
+          <SubTree ID="TransferAll" arm="PSM2" transfers="{transfers}"/>
+          <SubTree ID="Withdraw" arm="PSM2"/>
+        </Sequence>
       </Parallel>
-      <SubTree ID="Verify" transfers="{transfers}"/>
     </Sequence>
   </BehaviorTree>
 </root>

@@ -6,9 +6,12 @@
   <BehaviorTree ID="PegTransferUnilateral" _description="PSM1 moves every block across and back.">
     <Sequence>
       <SubTree ID="Survey"/>
-      <SubTree ID="Withdraw" name="Park the idle arm" arm="PSM2" far="true"/>
-      <SubTree ID="OneWay" name="Across" direction="across"/>
-      <SubTree ID="OneWay" name="Back" direction="back"/>
+      <Parallel>
+        <SubTree ID="Withdraw" name="Park the idle arm" arm="PSM2" far="true"/>
+        <SubTree ID="OneWay" name="Across" direction="across"/>
+      </Parallel>
+      <SubTree ID="OneWay" name="Back" direction="back" transfers="{transfers}"/>
+      <SubTree ID="Verify" transfers="{transfers}"/>
     </Sequence>
   </BehaviorTree>
 
@@ -16,7 +19,6 @@
     <Sequence>
       <PlanTransfers direction="{direction}" variant="unilateral" arm="PSM1" transfers="{transfers}"/>
       <SubTree ID="TransferAll" arm="PSM1" transfers="{transfers}"/>
-      <SubTree ID="Verify" transfers="{transfers}"/>
     </Sequence>
   </BehaviorTree>
 </root>

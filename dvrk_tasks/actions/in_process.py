@@ -8,7 +8,7 @@ from dvrk_tasks.actions.serve_motion import job_feedback, job_result, start_job
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.job import Job
 from dvrk_tasks.motion.server import MotionServer
-from dvrk_tasks.scene.sim_settings import Latency
+from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.tree.clock import Clock
 from dvrk_tasks.tree.goals import GoalState
 
@@ -37,9 +37,10 @@ class InProcessClient:
     """An `ActionClient`. A computing server answers one goal at a time, from what it knew when it began."""
 
     def __init__(
-        self, clock: Clock, latency: Latency, motion: MotionServer, servers: Mapping[str, Callable[[object], object]]
+        self, clock: Clock, cell: Cell, motion: MotionServer, servers: Mapping[str, Callable[[object], object]]
     ) -> None:
-        self._clock, self._latency, self._motion, self._servers = clock, latency, motion, servers
+        self._clock, self._cell, self._motion, self._servers = clock, cell, motion, servers
+        self._refines = cell.scene == "pegs" and cell.motion.timing == "sqp"
         self._free_at = dict.fromkeys(servers, 0.0)
         self._live: list[LocalGoal] = []
 
@@ -66,7 +67,8 @@ class InProcessClient:
 
     def _cost(self, goal: object) -> float:
         searches = getattr(goal, "planner", "auto") not in ("straight", "auto")
-        each = getattr(self._latency, "search" if searches else ACTIONS[type(goal)].latency)
+        key = "search" if searches else ACTIONS[type(goal)].latency
+        each = getattr(self._cell.sim.latency, "refine" if key == "plan" and self._refines else key)
         return float(each * getattr(goal, "readings", 1))
 
     def _compute(self, handle: LocalGoal, server: Callable[[object], object], now: float) -> None:

@@ -50,6 +50,8 @@ class PlanTakeGoal:
     """Bring open jaws around the wall of the block that the other arm holds."""
 
     arm: str
+    offer: Trajectory | None = None
+    """Plan only if the other arm has set out on this."""
 
 
 @dataclass(frozen=True)

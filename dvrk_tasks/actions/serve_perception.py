@@ -14,9 +14,11 @@ from dvrk_tasks.perception.regions import board_region, peg_region
 from dvrk_tasks.robot.devices import DepthCamera, NeedleTracker, Region
 from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.estimates import EMPTY, BoardEstimate
+from dvrk_tasks.scene.estimates import EMPTY, HIDDEN, BlockEstimate, BoardEstimate
 from dvrk_tasks.scene.tool import tool_capsules
 from dvrk_tasks.scene.world import Sighting, WorldKeeper
+
+_STILL = 0.0003
 
 
 class Perception:
@@ -50,12 +52,19 @@ class Perception:
     def _survey(self) -> perception.SurveyBoardResult:
         points, tools = self._look(board_region(self._cell))
         board = register_board(self._cell, points, tools)
-        pegs, blocks = tuple(range(len(board.pegs))), []
+        pegs, blocks, known = tuple(range(len(board.pegs))), list[BlockEstimate](), self._keeper.world()
         for peg in pegs:
             try:
                 blocks.append(fit_block(self._cell, board, peg, points, tools))
             except ActionError as error:
-                if error.code != EMPTY:
+                # A block that was seen before need not be uncovered, so long as the board has not moved.
+                if (
+                    error.code in (HIDDEN, "poor_fit")
+                    and known.surveyed
+                    and np.abs(known.board.pegs - board.pegs).max() < _STILL
+                ):
+                    blocks += filter(None, [known.block(peg)])
+                elif error.code != EMPTY:
                     raise
         self._keeper.observe(Sighting(pegs, tuple(blocks), board))
         return perception.SurveyBoardResult(board, tuple(blocks))

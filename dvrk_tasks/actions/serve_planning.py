@@ -37,8 +37,8 @@ class Planning:
                 return planning.PlanResult(plan_place(cell, world, arm, peg))
             case planning.PlanOfferGoal(arm, peg):
                 return planning.PlanResult(plan_offer(cell, world, arm, peg))
-            case planning.PlanTakeGoal(arm):
-                return planning.PlanResult(plan_take(cell, world, arm))
+            case planning.PlanTakeGoal(arm, offer):
+                return planning.PlanResult(plan_take(cell, world, arm, offer))
             case planning.PlanWithdrawGoal(arm, far):
                 return planning.PlanResult(plan_withdraw(cell, world, arm, far))
             case planning.PlanPathGoal(arm, joints, planner, budget, backwards):

@@ -56,8 +56,12 @@ class PlanTake(_PlanMove[actions.PlanTakeGoal]):
 
     scene = "pegs"
 
+    offer: Input[Trajectory | None] = Input(
+        Trajectory, "Fail unless the other arm has set out on this move.", default=None
+    )
+
     def goal(self) -> actions.PlanTakeGoal:
-        return actions.PlanTakeGoal(self.arm)
+        return actions.PlanTakeGoal(self.arm, self.offer)
 
 
 class PlanWithdraw(_PlanMove[actions.PlanWithdrawGoal]):

@@ -47,11 +47,13 @@ class ReadTransfer(Leaf):
     target = Output(int, "Peg that it goes to.")
     picker = Output(str, "Arm that picks it.")
     placer = Output(str, "Arm that places it.")
+    following = Output(tuple[int, ...], "The peg that the picker goes to next, or none.")
 
     def update(self) -> Status:
         transfer = self.transfer
         self.source, self.target = transfer.source, transfer.target
         self.picker, self.placer = transfer.picker, transfer.placer
+        self.following = transfer.following
         return Status.SUCCESS
 
 

@@ -31,7 +31,7 @@ class CompensatedArm:
         self._lower, self._upper = model.lower[:JAW] + _EDGE, model.upper[:JAW] - _EDGE
         acceleration = 0.999 * limits.acceleration[:JAW]
         free = np.maximum(1 - PLANNED_SHARE[:JAW], 0.2) * acceleration
-        self._limits = np.array([0.999 * limits.velocity[:JAW], acceleration, free])
+        self._limits = np.array([0.999 * limits.velocity[:JAW], acceleration, free, self._lower, self._upper])
         self._time, self._elapsed = -np.inf, _PERIOD
         self._restart(arm.read())
         self._load_kernels()

@@ -12,14 +12,17 @@ def pursue(
 ) -> float:
     """Step `position` and `speed` on, and return the largest of the errors and steps that are left.
 
-    `drift` is the target's steady speed. The rows of `limits` are speed, acceleration, and the part of that which is
-    free for catching up. A joint closes in no faster than it could stop, so it does not ring.
+    `drift` is the target's steady speed. The rows of `limits` are speed, acceleration, the part of that which is
+    free for catching up, and the two ends of the range. A joint closes in no faster than it could stop, so it does not ring.
     """
     left = 0.0
     for j in range(6):
         error, free = target[j] - position[j] - drift[j] * elapsed, limits[2, j]
         stoppable = math.sqrt(2 * free * abs(error) + (free * elapsed / 2) ** 2) - free * elapsed / 2
         wanted = drift[j] + math.copysign(min(abs(error) / elapsed, stoppable), error)
+        # The brake for the ends of the range has some acceleration to spare, for the length of a step.
+        above, below = max(limits[4, j] - position[j], 0.0), max(position[j] - limits[3, j], 0.0)
+        wanted = min(max(wanted, -math.sqrt(1.2 * limits[1, j] * below)), math.sqrt(1.2 * limits[1, j] * above))
         change = limits[1, j] * (elapsed + before) / 2
         speed[j] = min(max(wanted, speed[j] - change, -limits[0, j]), speed[j] + change, limits[0, j])
         position[j] += speed[j] * elapsed

@@ -28,7 +28,7 @@ class Rig:
             "perception": Perception(cell, self.motion, self.simulator.camera, self.simulator.tracker),
             "calibration": Calibrating(cell, self.motion, self.simulator.camera, seed, hardware=False),
         }
-        self.client = InProcessClient(self.clock, cell.sim.latency, self.motion, self.servers)
+        self.client = InProcessClient(self.clock, cell, self.motion, self.servers)
 
     def step(self) -> None:
         """One period passes."""

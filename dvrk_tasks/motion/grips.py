@@ -1,23 +1,27 @@
 """How the belief changes when jaws close on a block or let go of it."""
 
+import math
 from dataclasses import astuple
 
 import numpy as np
 
 from dvrk_tasks.arrays import Pose
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.distance_kernel import block_distance
+from dvrk_tasks.scene.distance_kernel import block_distance, capsules_block_gap
 from dvrk_tasks.scene.estimates import BlockEstimate
 from dvrk_tasks.scene.tool import world_from_jaws
-from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
+from dvrk_tasks.scene.tool_kernel import place_fingers
+from dvrk_tasks.scene.tool_shape import FINGER_LENGTH, finger_capsules
 from dvrk_tasks.scene.world import Grip, Sighting, World
 
 _PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.001])
 """A point between the finger tips."""
 
 _PINCH_REACH = 0.001
+_FINGER = finger_capsules()
 
 
 def _jaws(cell: Cell, world: World, arm: str) -> Pose:
@@ -41,6 +45,23 @@ def block_between_jaws(cell: Cell, world: World, arm: str) -> tuple[Pose, int | 
         if block_distance(shape, (x, y, z)) < _PINCH_REACH:
             return pose, peg
     raise ActionError("nothing_to_grasp", f"No known block is between {arm}'s jaws. Move there first.")
+
+
+def contact_angle(cell: Cell, world: World, arm: str) -> float:
+    """The angle at which both fingers should touch the block between them. A needle always gets the full squeeze."""
+    pose = block_between_jaws(cell, world, arm)[0]
+    if cell.scene != "pegs":
+        return -math.inf
+    shape, jaws, fingers = np.array(astuple(cell.block.shape)), _jaws(cell, world, arm), np.empty((6, 8))
+    touching = []
+    for side in (slice(0, 3), slice(3, 6)):
+        narrow, wide = 0.0, float(world.arm(arm).resting[JAW])
+        for _ in range(6):
+            place_fingers(_FINGER, jaws, (narrow + wide) / 2, fingers)
+            clear = capsules_block_gap(fingers[side], shape, pose, 0.0) >= 0
+            narrow, wide = (narrow, (narrow + wide) / 2) if clear else ((narrow + wide) / 2, wide)
+        touching.append(narrow)
+    return sum(touching) / 2
 
 
 def _needle_near_jaws(cell: Cell, world: World, arm: str) -> Pose:

@@ -21,13 +21,13 @@ from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.estimates import BoardEstimate
 from dvrk_tasks.scene.world import ArmState, Grip, Sighting, World
 
-_JAW_SETTLING = 4
+_JAW_SETTLING = 3
 """Periods for the jaw's encoder to catch up after a stroke."""
 
 _ON_A_WIRE = 0.1
 """About the angle at which a needle stops the jaws."""
 
-_STALLED = 0.05
+_STALLED = 0.08
 """Jaws that stay this much wider than a setpoint part-way through a stroke have something between them."""
 
 
@@ -159,8 +159,9 @@ class MotionServer:
             raise ActionError("over_limits", f"{arm} refuses the trajectory: {breach}.")
         if grips.is_shared(self._cell, world):
             raise ActionError("shared_grasp", f"{arm} cannot move while both arms hold the same thing.")
-        if world.grip(arm) and np.ptp(positions[:, JAW]) > 1e-9:
-            raise ActionError("bad_goal", f"The trajectory would move {arm}'s jaws, which hold something. Use Release.")
+        grip = world.grip(arm)
+        if grip and positions[:, JAW].max() > max(positions[0, JAW], grip.jaw - self._cell.jaws.light_squeeze) + 1e-6:
+            raise ActionError("bad_goal", f"The trajectory would open {arm}'s jaws, which hold something. Use Release.")
         yield from self._admit(job, positions, self.world)
         yield from self._follow(job)
         if not world.grip(arm):
@@ -173,12 +174,17 @@ class MotionServer:
         if self._belief.grip(arm):
             self._check_grip(arm)
             return
-        grips.block_between_jaws(self._cell, self.world(), arm)
-        # Closing jaws sweep only the space between them, so there is nothing to check or to wait for.
-        track.commit(self._jaw_stroke(arm, self._cell.jaws.closed), self._streamer.tick + 1)
-        yield from self._follow(job)
-        for _ in range(_JAW_SETTLING):
-            yield
+        closed = self._cell.jaws.closed
+        light = max(closed, grips.contact_angle(self._cell, self.world(), arm) - self._cell.jaws.light_squeeze)
+        # A light squeeze shows the encoder that something is there. The next move tightens it on its way.
+        for jaw in dict.fromkeys((min(light, float(track.resting[JAW])), closed)):
+            # Closing jaws sweep only the space between them, so there is nothing to check or to wait for.
+            track.commit(self._jaw_stroke(arm, jaw), self._streamer.tick + 1)
+            yield from self._follow(job)
+            for _ in range(_JAW_SETTLING):
+                yield
+            if self._is_gripping(arm) or job.error or job.cancelled:
+                break
         if self._is_gripping(arm):
             jaw = float(track.reading.measured[JAW])
             self._believe(grips.after_grasp(self._cell, self.world(), arm, jaw, self._openings[arm]))

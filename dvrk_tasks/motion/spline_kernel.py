@@ -1,4 +1,8 @@
-"""Compiled timing of lift, traverse and lower: section IV-C and Algorithm 2 of Hwang et al."""
+"""Compiled timing of lift, traverse and lower: section IV-C and Algorithm 2 of Hwang et al.
+
+The paper joins cubics, which reach the acceleration limit only at their ends. With `bang`, each piece is instead two
+phases of constant acceleration, which is what a time-optimal motion is made of.
+"""
 
 import math
 
@@ -12,7 +16,20 @@ NEVER = 100_000
 
 
 @kernel
-def _fits(distance: float, v0: float, v1: float, duration: float, speed: float, acceleration: float) -> bool:
+def two_phases(distance: float, v0: float, v1: float, duration: float) -> tuple[float, float]:
+    """The least acceleration that covers a distance in a time by switching sign once, and when it switches."""
+    surplus, gain = distance - (v0 + v1) * duration / 2, v1 - v0
+    push = (2 * surplus + math.copysign(math.sqrt(4 * surplus**2 + (duration * gain) ** 2), surplus)) / duration**2
+    return push, (duration + gain / push) / 2 if push else duration
+
+
+@kernel
+def _fits(
+    bang: bool, distance: float, v0: float, v1: float, duration: float, speed: float, acceleration: float
+) -> bool:
+    if bang:
+        push, switch = two_phases(distance, v0, v1, duration)
+        return abs(push) <= acceleration and abs(v0 + push * switch) <= speed
     a = (v0 + v1 - 2 * distance / duration) / duration**2
     b = (v1 - v0) / (2 * duration) - 1.5 * a * duration
     if abs(2 * b) > acceleration or abs(6 * a * duration + 2 * b) > acceleration:
@@ -22,11 +39,32 @@ def _fits(distance: float, v0: float, v1: float, duration: float, speed: float, 
 
 
 @kernel
-def shortest_cubic(distance: Array, v0: Array, v1: Array, speed: Array, acceleration: Array, period: float) -> int:
-    """The fewest periods in which cubics with these end speeds keep every joint within its limits."""
+def sample(bang: bool, start: Array, v0: Array, end: Array, v1: Array, periods: int, period: float) -> Array:
+    """A Hermite cubic, or else two phases of constant acceleration, for each coordinate; with both ends."""
+    samples, duration = np.empty((periods + 1, len(start))), max(periods, 1) * period
+    for j in range(len(start)):
+        rise = end[j] - start[j]
+        push, switch = two_phases(rise, v0[j], v1[j], duration)
+        for n in range(periods + 1):
+            t = n * period
+            s, left = t / duration, duration - t
+            if not bang:
+                samples[n, j] = start[j] + s * s * (3 - 2 * s) * rise + t * (1 - s) * ((1 - s) * v0[j] - s * v1[j])
+            elif t <= switch and n < periods:
+                samples[n, j] = start[j] + (v0[j] + push * t / 2) * t
+            else:
+                samples[n, j] = end[j] - (v1[j] + push * left / 2) * left
+    return samples
+
+
+@kernel
+def shortest_spline(
+    bang: bool, distance: Array, v0: Array, v1: Array, speed: Array, acceleration: Array, period: float
+) -> int:
+    """The fewest periods in which splines with these end speeds keep every joint within its limits."""
     for periods in range(1, NEVER):
         for j in range(len(distance)):
-            if not _fits(distance[j], v0[j], v1[j], periods * period, speed[j], acceleration[j]):
+            if not _fits(bang, distance[j], v0[j], v1[j], periods * period, speed[j], acceleration[j]):
                 break
         else:
             return periods
@@ -34,7 +72,9 @@ def shortest_cubic(distance: Array, v0: Array, v1: Array, speed: Array, accelera
 
 
 @kernel
-def _line_periods(length: float, slopes: Array, via: float, speed: Array, acceleration: Array, period: float) -> int:
+def _line_periods(
+    bang: bool, length: float, slopes: Array, via: float, speed: Array, acceleration: Array, period: float
+) -> int:
     """The time to cover a straight line between rest and the via speed.
 
     `slopes` has three rows: the joints' derivative by distance at the via, and the largest size of the first and of
@@ -49,15 +89,16 @@ def _line_periods(length: float, slopes: Array, via: float, speed: Array, accele
         top_acceleration = min(top_acceleration, (acceleration[j] - slopes[2, j] * via**2) / slope)
     if via > top_speed or top_acceleration <= 0:
         return NEVER
-    # Any longer than 3 * length / via, and the cubic would first back away from the via.
+    # Any longer than 3 * length / via, and a cubic would first back away from the via.
     for periods in range(1, min(NEVER, int(3 * length / max(via, 1e-9) / period) + 1)):
-        if _fits(length, 0.0, via, periods * period, top_speed, top_acceleration):
+        if _fits(bang, length, 0.0, via, periods * period, top_speed, top_acceleration):
             return periods
     return NEVER
 
 
 @kernel
 def time_route(
+    bang: bool,
     lengths: Array,
     slopes: Array,
     traverse: Array,
@@ -77,17 +118,17 @@ def time_route(
         top_acceleration = (acceleration / np.maximum(slopes[end, 1], 1e-9)).min()
         centre[end] = reach[end] = math.sqrt(2 * top_acceleration * lengths[end]) / 2 if grid else 0.0
     best = (0.0, 0.0, NEVER, NEVER, NEVER)
-    for _ in range(2):
+    for _ in range(2 + bang):
         step = 2 * reach / max(grid, 1)
         for i in range(grid + 1 if lengths[0] else 1):
             up = max(0.0, centre[0] - reach[0] + i * step[0])
-            lift = _line_periods(lengths[0], slopes[0], up, speed, acceleration, period)
+            lift = _line_periods(bang, lengths[0], slopes[0], up, speed, acceleration, period)
             for k in range(grid + 1 if lengths[1] else 1):
                 down = max(0.0, centre[1] - reach[1] + k * step[1])
-                lower = _line_periods(lengths[1], slopes[1], down, speed, acceleration, period)
+                lower = _line_periods(bang, lengths[1], slopes[1], down, speed, acceleration, period)
                 if lift < NEVER and lower < NEVER:
-                    across = shortest_cubic(
-                        traverse, up * slopes[0, 0], -down * slopes[1, 0], speed, acceleration, period
+                    across = shortest_spline(
+                        bang, traverse, up * slopes[0, 0], -down * slopes[1, 0], speed, acceleration, period
                     )
                     if lift + across + lower < best[2] + best[3] + best[4]:
                         best = (up, down, lift, across, lower)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dvrk_tasks.arrays import Array, Joints
-from dvrk_tasks.motion.spline_kernel import NEVER, time_route
+from dvrk_tasks.motion.spline_kernel import NEVER, sample, time_route
 from dvrk_tasks.motion.trajectory import PERIOD, rate_excess
 from dvrk_tasks.robot.model import JAW, ROLL, RateLimits
 from dvrk_tasks.scene.cell import ArmSettings
 from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
 
-_VIA_GRID = {"stop_and_go": 0, "spline": 6}
+_VIA_GRID = 6
 _SHARES_OF_LIMITS = (0.98, 0.9, 0.7)
 """A line's limits are judged at a few points, so a route that breaks them between those is timed again, slower."""
 
@@ -48,11 +48,9 @@ class Line:
         return np.array([first[-1], np.abs(first).max(axis=0), np.abs(second).max(axis=0)])
 
 
-def _cubic(start: Array | float, v0: Array | float, end: Array | float, v1: Array | float, periods: int) -> Array:
-    """Samples of a Hermite cubic, with both ends."""
-    s = np.linspace(0, 1, periods + 1)[:, None]
-    rise, duration = np.subtract(end, start), periods * PERIOD
-    return np.asarray(start + s * s * (3 - 2 * s) * rise + s * (1 - s) * duration * ((1 - s) * v0 - s * v1))
+def _spline(bang: bool, start: ArrayLike, v0: ArrayLike, end: ArrayLike, v1: ArrayLike, periods: int) -> Array:
+    a, b, c, d = (np.array(part, dtype=float, ndmin=1) for part in (start, v0, end, v1))
+    return sample(bang, a, b, c, d, periods, PERIOD)
 
 
 def route(lift: Line, lower: Line, limits: RateLimits, timing: str) -> Array | None:
@@ -61,19 +59,19 @@ def route(lift: Line, lower: Line, limits: RateLimits, timing: str) -> Array | N
     Either line may have no length. None if the route cannot be timed within the limits.
     """
     lengths, slopes = np.array([lift.length, lower.length]), np.array([lift.slopes(), lower.slopes()])
-    leave, arrive = lift.joints(lift.length)[0], lower.joints(lower.length)[0]
+    leave, arrive, bang = lift.joints(lift.length)[0], lower.joints(lower.length)[0], timing == "bang_bang"
     for share in _SHARES_OF_LIMITS:
         up, down, rising, crossing, falling = time_route(
-            lengths, slopes, arrive - leave, share * limits.velocity, share * limits.acceleration, PERIOD,
-            _VIA_GRID[timing],
+            bang, lengths, slopes, arrive - leave, share * limits.velocity, share * limits.acceleration, PERIOD,
+            0 if timing == "stop_and_go" else _VIA_GRID,
         )  # fmt: skip
         if crossing >= NEVER:
             return None
         positions = np.vstack(
             [
-                lift.joints(_cubic(0, 0, lift.length, up, rising)[:-1]),
-                _cubic(leave, up * slopes[0, 0], arrive, -down * slopes[1, 0], crossing),
-                lower.joints(_cubic(lower.length, -down, 0, 0, falling)[1:]),
+                lift.joints(_spline(bang, 0, 0, lift.length, up, rising)[:-1]),
+                _spline(bang, leave, up * slopes[0, 0], arrive, -down * slopes[1, 0], crossing),
+                lower.joints(_spline(bang, lower.length, -down, 0, 0, falling)[1:]),
             ]
         )
         if rate_excess(positions, limits).max() <= 1:

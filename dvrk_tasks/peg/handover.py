@@ -21,7 +21,7 @@ from dvrk_tasks.scene.world import Grip, World
 
 _TURNS = np.radians([0, 20, -20, 45, -45, 75, -75])
 _RISES = (0.0005, 0.008)
-_ALONG = (0.5, 0.25, 0.75)
+_ALONG = (0.4, 0.2, 0.65)
 """Shares of the way from the giver's block to the target peg at which the arms may meet."""
 
 
@@ -88,8 +88,13 @@ def plan_offer(cell: Cell, world: World, arm: str, peg: int) -> Trajectory:
     return router.plan(_offer_goals(router, grip, peg), "hold its block where the other arm can take it")
 
 
-def plan_take(cell: Cell, world: World, arm: str) -> Trajectory:
-    """To open jaws around the wall of the block that the other arm holds."""
+def plan_take(cell: Cell, world: World, arm: str, offer: Trajectory | None) -> Trajectory:
+    """To open jaws around the wall of the block that the other arm holds, where its committed motion will leave it.
+
+    With `offer`, only if that is the motion.
+    """
+    if offer and not np.allclose(offer.positions[-1], world.other_arm(arm).resting):
+        raise ActionError("not_offered", f"{offer.arm} has not set out on its offer.")
     router = Router(cell, world, arm)
     giver = world.other_arm(arm).name
     if world.grip(arm):

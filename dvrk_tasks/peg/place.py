@@ -16,14 +16,14 @@ from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.world import Grip, World
 
-_DROP = 0.001
-"""The block is let go this far above the board."""
+_LEAST_DROP = 0.001
+"""The block is let go at least this far above the board."""
 
 _TURNS = sorted(np.radians(np.arange(-180, 180, 15)), key=abs)
-_SHIFTS = (0.35, 0.15, 0.6)
+_SHIFTS = (0.15, 0.35, 0.6)
 """Shares of the bore's play by which the peg ends up beyond the centre, on the side away from the fingers."""
 
-_ROOMY = 0.0012
+_ROOMY = 0.001
 
 
 def _place_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
@@ -34,16 +34,17 @@ def _place_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
     towards_jaws = block_from_jaws[:2, 3] / math.hypot(*block_from_jaws[:2, 3])
     play = (cell.block.bore_diameter - cell.board.peg_diameter) / 2
     let_go = CollisionModel(cell, world.with_grip(grip.arm, None))
-    cramped = []
+    drop, cramped = max(_LEAST_DROP, cell.board.peg_height - cell.motion.engagement), []
     for turn in _TURNS:
         for shift in _SHIFTS:
-            block = at_peg @ rotation(2, now + turn) @ translation((*(shift * play * towards_jaws), _DROP))
+            block = at_peg @ rotation(2, now + turn) @ translation((*(shift * play * towards_jaws), drop))
             if (joints := router.reach(block @ block_from_jaws, router.start[JAW])) is None:
                 break
             down = router.descent(joints)
             gap = float(router.collisions.gaps(grip.arm, down)[:, :2].min())
             down[:, JAW] = grip.opening
             gap = min(gap, float(let_go.gaps(grip.arm, down)[:, 0].min()))
+            gap = min(gap, router.collisions.room_for(translation(-drop * router.up) @ block))
             if gap >= _ROOMY:
                 yield joints
                 break

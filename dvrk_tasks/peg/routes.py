@@ -10,10 +10,10 @@ import numpy as np
 from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import held_pose
-from dvrk_tasks.motion.splines import Line, route
+from dvrk_tasks.motion.splines import Line, route, stroke
 from dvrk_tasks.motion.trajectory import Trajectory, limit_breach
 from dvrk_tasks.robot.kinematics import why_out_of_reach, within_reach
-from dvrk_tasks.robot.model import INSERTION, ROLL
+from dvrk_tasks.robot.model import INSERTION, JAW, ROLL
 from dvrk_tasks.robot.transforms import apply, inverse, rotation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
@@ -126,6 +126,27 @@ class Router:
             raise ActionError("unreachable", f"{self.arm} cannot {purpose}: {self.unreachable}.")
         raise ActionError("no_room", f"{self.arm} has no room to {purpose}.")
 
+    def _squeezing(self, positions: Array) -> Array:
+        """With the grip tightened while the tool rises, and eased again as it arrives, if there is time."""
+        if self._grip is None or self.cell.scene != "pegs":
+            return positions
+        jaws, limits = self.cell.jaws, self.cell.rate_limits
+        light, closed = (np.append(self.start[:JAW], jaw) for jaw in (self._grip.jaw - jaws.light_squeeze, jaws.closed))
+        tighten, ease = (
+            stroke(self.start, closed, limits)[:, JAW],
+            stroke(closed, np.maximum(light, closed), limits)[:, JAW],
+        )
+        if (between := len(positions) - len(tighten) - len(ease)) >= 0:
+            positions[:, JAW] = np.concatenate([tighten, np.full(between, jaws.closed), ease])
+        return positions
+
+    def _refined(self, positions: Array, lift: Line, lower: Line) -> Array:
+        if self.cell.motion.timing != "sqp":
+            return positions
+        from dvrk_tasks.motion.refinement import refine
+
+        return refine(positions, lift, lower, self.cell.rate_limits, self._is_allowed)
+
     def _direct_routes(self, goal: Joints) -> Iterator[Array]:
         for extra in _EXTRA_HEIGHTS:
             lift, lower = self.line(self.start, extra), self.line(goal, extra)
@@ -133,7 +154,7 @@ class Router:
             if positions is None:
                 self._obstacle = "it cannot be timed within the limits"
             elif self._is_allowed(positions):
-                yield positions
+                yield self._squeezing(self._refined(positions, lift, lower))
 
     def _detours(self, goal: Joints) -> Iterator[Array]:
         """Routes that stop at each corner, and that leave or arrive with no turn, from the arm's own side."""

@@ -1,14 +1,19 @@
 """Which arm moves which block to which peg, and in what order."""
 
+import math
+
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.errors import ActionError, suggest
 from dvrk_tasks.peg.pick import pick_goals
 from dvrk_tasks.peg.routes import Router
 from dvrk_tasks.peg.transfer import DIRECTIONS, VARIANTS, Transfer, sides
-from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.robot.model import ARM_NAMES, ROLL
+from dvrk_tasks.robot.transforms import rotation
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.tool import joints_for_jaws
 from dvrk_tasks.scene.world import World
 
 _EASY_GAP = 0.00055
@@ -58,6 +63,17 @@ def _front_to_back(cell: Cell, world: World, pegs: list[int]) -> list[int]:
     return sorted(pegs, key=lambda peg: float(world.board.pegs[peg] @ across))
 
 
+def _quickest_targets(cell: Cell, world: World, arm: str, sources: list[int], targets: list[int]) -> list[int]:
+    """A target for each block in turn, so that the ways there and on to the next block take the least time in all."""
+    poses = np.tile(world.board.world_from_board @ rotation(0, math.pi), (len(world.board.pegs), 1, 1))
+    poses[:, :3, 3] = world.board.pegs + cell.board.peg_height * world.board.world_from_board[:3, 2]
+    outer = joints_for_jaws(cell.arms[arm], poses, 0.0, 0.0)[:, :ROLL]
+    times = np.sqrt(np.abs(outer[:, None] - outer) / cell.rate_limits.acceleration[:ROLL]).max(axis=2)
+    costs = times[sources][:, targets]
+    costs[:-1] += costs[1:].copy()
+    return [targets[column] for column in linear_sum_assignment(costs)[1]]
+
+
 def _shares(cell: Cell, world: World, sources: list[int], targets: list[int]) -> list[tuple[list[int], list[int]]]:
     """The sources and targets of PSM1, then of PSM2: those nearer to its own base.
 
@@ -82,12 +98,14 @@ def schedule(cell: Cell, world: World, direction: str, variant: str, arm: str) -
         # Each arm works on its own side of the board, so that the shafts never cross.
         travel = world.board.pegs[targets].mean(axis=0) - world.board.pegs[sources].mean(axis=0)
         roles = [ARM_NAMES if travel @ _towards_first_arm(cell) < 0 else (ARM_NAMES[1], ARM_NAMES[0])]
-    return tuple(
-        Transfer(source, target, picker, placer)
-        for (picker, placer), (starts, ends) in zip(roles, shares, strict=True)
-        for source, target in zip(
+    transfers = []
+    for (picker, placer), (starts, ends) in zip(roles, shares, strict=True):
+        starts, ends = (
             _in_order(cell, world, picker, _front_to_back(cell, world, starts)),
             _front_to_back(cell, world, ends),
-            strict=False,
         )
-    )
+        if variant == "unilateral":
+            ends = _quickest_targets(cell, world, picker, starts, ends)
+        for index, (source, target) in enumerate(zip(starts, ends, strict=False)):
+            transfers.append(Transfer(source, target, picker, placer, tuple(starts[index + 1 : index + 2])))
+    return tuple(transfers)

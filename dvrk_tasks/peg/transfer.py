@@ -16,6 +16,8 @@ class Transfer:
     picker: str
     placer: str
     """The same arm as the picker, unless there is a handover."""
+    following: tuple[int, ...] = ()
+    """The peg that the picker goes to next, if any."""
 
 
 def sides(direction: str) -> tuple[tuple[int, ...], tuple[int, ...]]:

@@ -125,7 +125,10 @@ class Clearance(Section):
 
 
 class Motion(Section):
-    timing: Literal["stop_and_go", "spline"]
+    timing: Literal["stop_and_go", "spline", "sqp", "bang_bang"]
+    """How moves over the pegs are timed."""
+    engagement: SmallSize
+    """A block is let go once its peg is this far into its bore. With the peg's whole height, it is set down."""
     speed: Annotated[float, Field(ge=0.05, le=1)]
     """The share of full speed under `limits`."""
     clearance: Clearance
@@ -138,6 +141,8 @@ class Motion(Section):
 class Jaws(Section):
     closed: Annotated[Angle, Field(le=0)]
     """The setpoint that grips; on a dVRK a negative angle makes the force."""
+    light_squeeze: Annotated[Angle, Field(ge=0.12)]
+    """How far past a block's wall the setpoint is while it is grasped and let go. In between it is at `closed`."""
     empty_below: Angle
     """Closed jaws whose encoder reads less than this hold nothing."""
 

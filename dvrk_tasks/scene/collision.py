@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.scene import fiducials, sweep_kernel
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.distance_kernel import blocks_gap
 from dvrk_tasks.scene.obstacle_kernel import loaded
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool import tool_sweep
 from dvrk_tasks.scene.world import World
 
-FAR = 0.002
+FAR = 0.001
 """Gaps are exact up to this much beyond the scene's margin."""
 
 LEVERS = np.array([0.2, 0.2, 1.0, 0.03, 0.04, 0.03, 0.006])
@@ -92,11 +93,11 @@ class CollisionModel:
             return Sweep(loaded(capsules, jaws, self.load(arm)), _NO_POSES)
         return Sweep(capsules, jaws @ grip.jaws_from_object if grip else _NO_POSES)
 
-    def gaps(self, arm: str, joints: Array) -> Array:
+    def gaps(self, arm: str, joints: Array, beyond: float = FAR) -> Array:
         """N x 3: from the tool to the scene, from a held block to pegs and blocks, and from it to the board."""
         sweep = self.sweep(arm, joints)
         board = np.ascontiguousarray(self._world.board.world_from_board)
-        far = self._cell.motion.clearance.scene + FAR
+        far = self._cell.motion.clearance.scene + beyond
         gaps = sweep_kernel.scene_gaps(sweep.capsules, sweep.held, self._shape, board, self._pegs, self._blocks, far)
         if self._obstacles:
             shapes = (
@@ -107,10 +108,15 @@ class CollisionModel:
             gaps[:, 0] = np.minimum(gaps[:, 0], self._obstacles.gaps(shapes, far))
         return gaps
 
+    def room_for(self, world_from_block: Pose) -> float:
+        """The gap that a block there would have to those that rest on the board."""
+        far = self._cell.motion.clearance.scene + FAR
+        return min((blocks_gap(self._shape, world_from_block, other, far) for other in self._blocks), default=far)
+
     def obstruction(self, arm: str, joints: Array) -> str:
         """Why a path through N x 7 joints is not clear of the scene; empty if it is."""
         longest = float((np.abs(np.diff(joints, axis=0)) @ LEVERS).max(initial=0.0))
-        gaps = self.gaps(arm, densify(joints, int(longest / _STRIDE) + 1))
+        gaps = self.gaps(arm, densify(joints, int(longest / _STRIDE) + 1), 2 * _CREEP)
         margin = self._cell.motion.clearance.scene
         for part, needed in enumerate((margin, margin, 0.0)):
             gap = gaps[:, part]

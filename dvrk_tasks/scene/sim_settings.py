@@ -33,6 +33,8 @@ class Latency(Section):
     """Ordering the transfers."""
     plan: Seconds
     """Planning one move."""
+    refine: Seconds
+    """Planning one move with `motion.timing=sqp`."""
     handoffs: Seconds
     """Planning all of a needle's handoffs."""
     search: Seconds

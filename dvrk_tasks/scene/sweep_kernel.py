@@ -9,6 +9,7 @@ import numpy as np
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.compiled import kernel
+from dvrk_tasks.robot.kinematics_kernel import column
 from dvrk_tasks.scene.distance_kernel import blocks_gap, capsules_block_gap, capsules_gap, to_frame
 
 
@@ -18,14 +19,24 @@ def scene_gaps(
 ) -> Array:
     """N x 3 gaps of at most `far`: tool to scene, held block to pegs and blocks, held block to board."""
     gaps = np.full((len(capsules), 3), far)
+    pegs_top = -math.inf
+    for k in range(len(pegs)):
+        for at in (0, 3):
+            end = to_frame(world_from_board, (pegs[k, at], pegs[k, at + 1], pegs[k, at + 2]))
+            pegs_top = max(pegs_top, end[2] + pegs[k, 6])
     for n in range(len(capsules)):
         tool = capsules[n]
-        least = capsules_gap(tool, pegs, far)
+        least, lowest = far, math.inf
         for k in range(len(tool)):
-            least = min(least, to_frame(world_from_board, (tool[k, 3], tool[k, 4], tool[k, 5]))[2] - tool[k, 7])
-            least = min(least, to_frame(world_from_board, (tool[k, 0], tool[k, 1], tool[k, 2]))[2] - tool[k, 6])
+            for at in (0, 3):
+                point = (tool[k, at], tool[k, at + 1], tool[k, at + 2])
+                lowest = min(lowest, to_frame(world_from_board, point)[2] - tool[k, 6 + at // 3])
+        least = min(least, lowest)
+        if lowest < pegs_top + far:
+            least = capsules_gap(tool, pegs, least)
         for b in range(len(blocks)):
-            least = capsules_block_gap(tool, shape, blocks[b], least)
+            if lowest < to_frame(world_from_board, column(blocks[b], 3))[2] + shape[2] + shape[1] / 4 + far:
+                least = capsules_block_gap(tool, shape, blocks[b], least)
         gaps[n, 0] = least
         if len(held):
             pose = held[n]

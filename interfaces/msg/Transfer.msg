@@ -3,3 +3,5 @@ int32 source
 int32 target
 string picker
 string placer
+# The peg that the picker goes to next, if any.
+int32[<=1] following

@@ -4,16 +4,18 @@
 
   <BehaviorTree ID="Give" _description="The giver's half of a handover. It lets go only once the taker has a grip, and must move away next.">
     <Sequence>
-      <RecoveryNode number_of_retries="3">
-        <Sequence>
-          <PlanOffer arm="{arm}" peg="{peg}" trajectory="{trajectory}" error_code="{error}"/>
-          <Move name="Offer" trajectory="{trajectory}" error_code="{error}"/>
-        </Sequence>
-        <Sequence name="Make way">
-          <FailedWith error_code="{error}" codes="no_path;blocked;braked;stale_plan;collision"/>
-          <SubTree ID="Withdraw" arm="{arm}" far="true"/>
-        </Sequence>
-      </RecoveryNode>
+      <PlanOffer arm="{arm}" peg="{peg}" trajectory="{offer}"/>
+      <Parallel>
+        <RecoveryNode number_of_retries="3">
+          <Move name="Offer" trajectory="{offer}" error_code="{error}"/>
+          <Sequence name="Make way">
+            <FailedWith error_code="{error}" codes="blocked;braked;stale_plan;collision"/>
+            <SubTree ID="Withdraw" arm="{arm}"/>
+            <PlanOffer arm="{arm}" peg="{peg}" trajectory="{offer}"/>
+          </Sequence>
+        </RecoveryNode>
+        <Meet name="Say where the block is going" at="offering" send="{offer}"/>
+      </Parallel>
       <Meet at="offered"/>
       <Meet at="taken"/>
       <Release arm="{arm}"/>
@@ -23,18 +25,23 @@
 
   <BehaviorTree ID="Take" _description="The taker's half of a handover.">
     <Sequence>
-      <SubTree ID="Withdraw" arm="{arm}"/>
-      <Meet at="offered"/>
-      <RecoveryNode number_of_retries="3">
+      <Meet at="offering" receive="{offer}"/>
+      <Fallback name="Meet the block on its way, or else wait for it">
         <Sequence>
-          <PlanTake arm="{arm}" trajectory="{trajectory}" error_code="{error}"/>
-          <Move name="Reach" trajectory="{trajectory}" error_code="{error}"/>
-          <Grasp arm="{arm}" error_code="{error}"/>
+          <Sleep name="For the offer to be admitted" msec="20"/>
+          <PlanTake arm="{arm}" offer="{offer}" trajectory="{trajectory}"/>
+          <Move name="Reach" trajectory="{trajectory}"/>
         </Sequence>
-        <Sequence name="Back off">
-          <FailedWith error_code="{error}" codes="missed_grasp;no_path;braked;stale_plan"/>
+        <SubTree ID="Withdraw" arm="{arm}"/>
+      </Fallback>
+      <Meet at="offered"/>
+      <RecoveryNode number_of_retries="4">
+        <Grasp arm="{arm}" error_code="{error}"/>
+        <Sequence name="Reach again">
+          <FailedWith error_code="{error}" codes="nothing_to_grasp;missed_grasp"/>
           <Release arm="{arm}"/>
-          <SubTree ID="Withdraw" arm="{arm}"/>
+          <PlanTake arm="{arm}" trajectory="{trajectory}"/>
+          <Move name="Reach" trajectory="{trajectory}"/>
         </Sequence>
       </RecoveryNode>
       <Meet at="taken"/>

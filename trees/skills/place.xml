@@ -16,9 +16,9 @@
         </Sequence>
       </RecoveryNode>
       <RecoveryNode number_of_retries="5">
-        <ConfirmPeg peg="{peg}" expect="block" error_code="{error}"/>
+        <LocateBlock name="Confirm" peg="{peg}" error_code="{error}"/>
         <Sequence name="Clear the view">
-          <FailedWith error_code="{error}" codes="hidden;perched"/>
+          <FailedWith error_code="{error}" codes="hidden;perched;poor_fit"/>
           <SubTree ID="Withdraw" arm="{arm}"/>
           <Sleep msec="200"/>
         </Sequence>

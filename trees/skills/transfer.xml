@@ -3,18 +3,20 @@
   <include path="pick.xml"/>
   <include path="place.xml"/>
 
-  <BehaviorTree ID="TransferAll" _description="One arm picks and places its share of the transfers, then withdraws.">
+  <BehaviorTree ID="TransferAll" _description="One arm picks and places its share of the transfers.">
     <Lease resources="{arm}">
       <Sequence>
         <SelectTransfers transfers="{transfers}" picker="{arm}" selected="{share}"/>
         <ForEach items="{share}" item="{transfer}">
           <Sequence>
-            <ReadTransfer transfer="{transfer}" source="{source}" target="{target}"/>
+            <ReadTransfer transfer="{transfer}" source="{source}" target="{target}" following="{next}"/>
             <SubTree ID="Pick" arm="{arm}" peg="{source}"/>
-            <SubTree ID="Place" arm="{arm}" peg="{target}"/>
+            <Parallel>
+              <SubTree ID="Place" arm="{arm}" peg="{target}"/>
+              <SubTree ID="LookAhead" pegs="{next}"/>
+            </Parallel>
           </Sequence>
         </ForEach>
-        <SubTree ID="Withdraw" arm="{arm}"/>
       </Sequence>
     </Lease>
   </BehaviorTree>

@@ -1,0 +1,113 @@
+"""The SQP refinement of Hwang et al., section IV-D: least jerk, over ever shorter horizons, until none is feasible.
+
+The paper refines lift, traverse and lower one after another. Here one program holds all three, so that their via
+speeds are free too. Its unknowns are the joints at knots `STRIDE` periods apart.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import osqp
+from scipy import sparse
+
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.motion.splines import Line
+from dvrk_tasks.motion.trajectory import PERIOD, rate_excess
+from dvrk_tasks.robot.model import JAW, RateLimits
+from dvrk_tasks.scene.tool import tool_sweep
+
+STRIDE = 4
+
+_CHANNEL = 0.00015
+"""Half the width of the box in which the tool stays while it is beside a peg."""
+_TURN_LEVER = 0.012
+"""Turns count as the motion of a point this far from the hinge."""
+_SHARE, _NUDGE, _SCALE = 0.97, 1e-6, np.array([1.0, 1.0, 0.1, 4.0, 4.0, 4.0])
+_LINEARISATIONS = 2
+
+
+def refine(warm: Array, lift: Line, lower: Line, limits: RateLimits, is_allowed: Callable[[Array], bool]) -> Array:
+    """A quicker route than the spline `warm`, or else that spline."""
+    best, count = warm, (len(warm) - 1) // STRIDE
+    heights = _place(lift, warm)[:, :3] @ lift.direction
+    shares = [
+        float(np.argmax(ends >= ends[0] + line.length - 1e-6)) / len(warm)
+        for line, ends in ((lift, heights), (lower, heights[::-1]))
+    ]
+    while count > 5:
+        knots: Array | None = best[np.linspace(0, len(best) - 1, count).round().astype(int)]
+        for _ in range(_LINEARISATIONS):
+            knots = None if knots is None else _solve(knots, lift, lower, shares, limits)
+        if knots is None:
+            break
+        positions = _interpolated(knots)
+        if len(positions) < len(best):
+            if rate_excess(positions, limits).max() > 1 or not is_allowed(positions):
+                break
+            best = positions
+        count -= 1
+    return best
+
+
+def _place(line: Line, joints: Array) -> Array:
+    """N x 6: the jaws' position, and their small turn from the line's resting pose as a length."""
+    jaws = tool_sweep(line.arm, np.vstack([line.rest, joints]))[1]
+    turns = jaws[1:, :3, :3] @ jaws[0, :3, :3].T
+    return np.hstack([jaws[1:, :3, 3], _TURN_LEVER / 2 * (turns - turns.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]]])
+
+
+def _channel(knots: Array, line: Line, rows: range, exit_row: int) -> tuple[sparse.spmatrix, Array, Array]:
+    """The linearised constraints that keep some knots on a line, and one at its far end or beyond."""
+    across = np.linalg.svd(line.direction[None])[2][1:]
+    axes = sparse.block_diag([np.vstack([across, line.direction]), np.eye(3)]).toarray()
+    points = knots[rows]
+    here = _place(line, points)
+    slopes = np.stack([(_place(line, points + nudge) - here) / _NUDGE for nudge in _NUDGE * np.eye(JAW + 1)[:JAW]], 2)
+    gains, offsets = axes @ slopes, (here - _place(line, line.rest[None])) @ axes.T
+    shift = np.einsum("nij,nj->ni", gains, points[:, :JAW]) - offsets
+    low, high = np.full(shift.shape, -_CHANNEL), np.full(shift.shape, _CHANNEL)
+    high[:, 2], low[rows.index(exit_row), 2] = np.inf, line.length
+    picked = sparse.eye(len(knots) * JAW, format="csr")[rows.start * JAW : rows.stop * JAW]
+    return 100 * sparse.block_diag(gains) @ picked, 100 * (low + shift).ravel(), 100 * (high + shift).ravel()
+
+
+def _solve(knots: Array, lift: Line, lower: Line, shares: list[float], limits: RateLimits) -> Array | None:
+    count, step = len(knots), STRIDE * PERIOD
+    padded = sparse.eye(count, format="csr")[[0, *range(count), count - 1]]
+    speed = padded[1:] - padded[:-1]
+    acceleration = speed[1:] - speed[:-1]
+    jerk = sparse.kron(acceleration[1:] - acceleration[:-1], sparse.diags(1 / (limits.acceleration[:JAW] * step**2)))
+    ends = sparse.kron(sparse.eye(count, format="csr")[[0, -1]], sparse.diags(10 / _SCALE))
+    rests = (10 * np.array([lift.rest[:JAW], lower.rest[:JAW]]) / _SCALE).ravel()
+    parts = [(ends, rests, rests)]
+    for differences, bound in ((speed, limits.velocity * step), (acceleration, limits.acceleration * step**2)):
+        ones = np.full(differences.shape[0] * JAW, _SHARE)
+        parts.append((sparse.kron(differences, sparse.diags(1 / bound[:JAW])), -ones, ones))
+    up, down = (max(2, round(share * count) + 1) for share in shares)
+    if lift.length:
+        parts.append(_channel(knots, lift, range(1, up), up - 1))
+    if lower.length:
+        parts.append(_channel(knots, lower, range(count - down, count - 1), count - down))
+    scale, solver = sparse.diags(np.tile(_SCALE / 100, count)), osqp.OSQP()
+    matrices, low, high = zip(*parts, strict=True)
+    solver.setup(
+        sparse.triu(scale @ jerk.T @ jerk @ scale, format="csc"), np.zeros(count * JAW),
+        sparse.csc_matrix(sparse.vstack(matrices) @ scale), np.concatenate(low), np.concatenate(high), verbose=False,
+        eps_abs=2e-3, eps_rel=0, max_iter=1500, adaptive_rho_interval=25,
+    )  # fmt: skip
+    solver.warm_start(x=(knots[:, :JAW] * 100 / _SCALE).ravel())
+    result = solver.solve(raise_error=False)
+    if result.info.status != "solved":
+        return None
+    solved = knots.copy()
+    solved[1:-1, :JAW] = (scale @ result.x).reshape(count, JAW)[1:-1]
+    return solved
+
+
+def _interpolated(knots: Array) -> Array:
+    """The quadratic B-spline over the knots, whose acceleration is constant from one to the next."""
+    phases = np.arange(len(knots) * STRIDE + 1) / STRIDE - 0.5
+    nearest = np.rint(phases).astype(int)
+    before, here, after = (knots[np.clip(nearest + shift, 0, len(knots) - 1)] for shift in (-1, 0, 1))
+    offset = (phases - nearest)[:, None]
+    return np.asarray(here + (0.5 - offset) ** 2 / 2 * (before - here) + (0.5 + offset) ** 2 / 2 * (after - here))
