@@ -22,7 +22,7 @@ class GraspGoal:
 
 @dataclass(frozen=True)
 class ReleaseGoal:
-    """Open the jaws as wide as they were before they closed."""
+    """Open the jaws enough to leave what they hold."""
 
     arm: str
 

@@ -17,7 +17,7 @@ def start_job(server: MotionServer, goal: object) -> Job:
 
 
 def job_feedback(job: Job) -> motion.MotionFeedback:
-    return motion.MotionFeedback(job.waiting, job.seconds_left)
+    return motion.MotionFeedback(job.pending is not None, job.seconds_left)
 
 
 def job_result(server: MotionServer, job: Job) -> motion.MotionResult:

@@ -39,7 +39,9 @@ class CompensatedArm:
     def _restart(self, reading: ArmReading) -> None:
         self._sent, self._target, self._speed = reading.setpoint, reading.setpoint[:JAW].copy(), np.zeros(JAW)
         self._follower, self._observer = (self._cables.follower(self._target) for _ in range(2))
-        self._wanted = self._measured = np.append(self._follower.advance(self._target), reading.setpoint[JAW])
+        self._wanted = self._measured = self._predicted = np.append(
+            self._follower.advance(self._target), reading.setpoint[JAW]
+        )
         self._encoders, self._busy, self._quiet, self._solves = np.full(JAW + 1, np.inf), False, _QUIET_READS, 0
 
     def _load_kernels(self) -> None:
@@ -56,7 +58,7 @@ class CompensatedArm:
         if np.abs(reading.measured - self._encoders).max() > _ARRIVED:
             self._encoders, self._measured = reading.measured, reading.measured.copy()
             self._measured[:JAW] = self._observer.advance(reading.measured[:JAW])
-        return ArmReading(self._measured, self._wanted, reading.problem, self._busy)
+        return ArmReading(self._measured, self._wanted, reading.problem, self._busy, self._predicted)
 
     def servo(self, setpoint: Joints, time: float) -> None:
         if (gap := time - self._time) <= 0:
@@ -72,7 +74,8 @@ class CompensatedArm:
         command = self._sent.copy()
         left = pursue(command, self._speed, self._target, step / elapsed, self._limits, elapsed, before)
         command[JAW] = setpoint[JAW]
-        self._follower.advance(command[:JAW])
+        self._predicted = command.copy()
+        self._predicted[:JAW] = self._follower.advance(command[:JAW])
         self._arm.servo(command, time)
         self._sent, self._wanted, self._time, self._elapsed = command, setpoint, time, elapsed
         self._busy, self._quiet = left > _ARRIVED, 0

@@ -13,7 +13,8 @@ def pursue(
     """Step `position` and `speed` on, and return the largest of the errors and steps that are left.
 
     `drift` is the target's steady speed. The rows of `limits` are speed, acceleration, the part of that which is
-    free for catching up, and the two ends of the range. A joint closes in no faster than it could stop, so it does not ring.
+    free for catching up, and the two ends of the range. A joint closes in no faster than it could stop, so it does
+    not ring.
     """
     left = 0.0
     for j in range(6):

@@ -20,6 +20,9 @@ from dvrk_tasks.scene.world import Grip, Sighting, World
 _PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.001])
 """A point between the finger tips."""
 
+EASED = 0.17
+"""Jaws that are this much wider than a block's wall leave nearly half a millimetre on each side of it."""
+
 _PINCH_REACH = 0.001
 _FINGER = finger_capsules()
 
@@ -71,6 +74,11 @@ def _needle_near_jaws(cell: Cell, world: World, arm: str) -> Pose:
         if crossing and np.linalg.norm(crossing.point - _PINCH) < FINGER_LENGTH:
             return pose
     raise ActionError("nothing_to_grasp", f"The needle is not known to be near {arm}'s jaws. Move there first.")
+
+
+def letting_go(cell: Cell, grip: Grip) -> float:
+    """The angle to which jaws open to leave what they hold. The next move opens them further, if it needs to."""
+    return min(grip.opening, grip.jaw + EASED) if cell.scene == "pegs" else grip.opening
 
 
 def is_shared(cell: Cell, world: World) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from dvrk_tasks.arrays import Array
 from dvrk_tasks.errors import ActionError
 
 Steps: TypeAlias = Generator[None, None, None]
@@ -18,8 +19,8 @@ class Job:
     ended: bool = False
     cancelled: bool = False
     error: ActionError | None = None
-    waiting: bool = False
-    """For the other arm to get out of the way."""
+    pending: Array | None = None
+    """A motion that waits for the other arm to get out of the way."""
     seconds_left: float = 0.0
     refused_at: int | None = None
     """The server's count of changes when the other arm was last found resting in the way."""

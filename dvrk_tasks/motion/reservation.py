@@ -1,5 +1,7 @@
 """Sharing space and time between the two arms: when a motion may start, and how both stop safely."""
 
+from itertools import permutations
+
 import numpy as np
 
 from dvrk_tasks.arrays import Array
@@ -32,6 +34,20 @@ def earliest_start(model: CollisionModel, streamer: Streamer, arm: str, position
     for delay in (*range(0, longest, _DELAY_STEP), longest):
         if model.arms_clear(mine, theirs, delay * _CHECKS_PER_PERIOD, _SKEW):
             return first + delay
+    return None
+
+
+def starts_together(model: CollisionModel, streamer: Streamer, moves: dict[str, Array]) -> dict[str, int] | None:
+    """Start ticks for two motions, each of which needs the other arm to have left; None if there are none."""
+    if any(track.moving for track in streamer.tracks.values()):
+        return None
+    sweeps = {arm: _sweep(model, arm, positions) for arm, positions in moves.items()}
+    for delay in range(0, max(map(len, moves.values())), _DELAY_STEP):
+        for leader, follower in permutations(moves):
+            held_back = np.maximum(np.arange(-delay * _CHECKS_PER_PERIOD, len(sweeps[follower].capsules)), 0)
+            late = Sweep(*(part[held_back] if len(part) else part for part in sweeps[follower]))
+            if model.arms_clear(late, sweeps[leader], 0, _SKEW):
+                return {leader: streamer.tick + 1, follower: streamer.tick + 1 + delay}
     return None
 
 

@@ -9,7 +9,7 @@ from dvrk_tasks.arrays import Array
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion import grips
 from dvrk_tasks.motion.job import Job, Steps
-from dvrk_tasks.motion.reservation import earliest_start, stop_all, stop_arm
+from dvrk_tasks.motion.reservation import earliest_start, starts_together, stop_all, stop_arm
 from dvrk_tasks.motion.splines import stroke
 from dvrk_tasks.motion.streamer import Streamer
 from dvrk_tasks.motion.trajectory import PERIOD, Trajectory, limit_breach
@@ -72,7 +72,7 @@ class MotionServer:
         return self._begin(arm, self._grasp)
 
     def release(self, arm: str) -> Job:
-        """Open the jaws as wide as they were before they closed."""
+        """Open the jaws enough to leave what they hold; if they are empty, as wide as before they closed."""
         return self._begin(arm, self._release)
 
     def cancel(self, job: Job) -> None:
@@ -104,12 +104,13 @@ class MotionServer:
             self._advance(arm)
 
     def _watch_arms(self) -> None:
+        limit = self._cell.motion.tracking_error
         for name, track in self._streamer.tracks.items():
             if track.reading.problem:
                 if track.moving:
                     track.abandon()
                 self.stop(ActionError("arm_not_ready", f"{name}: {track.reading.problem}"))
-            elif track.moving and (error := track.tracking_error()) > self._cell.motion.tracking_error:
+            elif track.moving and (error := track.tracking_error(limit)) > limit:
                 self.stop(ActionError("tracking_error", f"{name} is {error * 1000:.1f} mm off its setpoints."))
 
     def _believe(self, world: World) -> None:
@@ -146,7 +147,7 @@ class MotionServer:
             job.cancelled = False
         except ActionError as error:
             job.error = error
-        job.ended, job.waiting = True, False
+        job.ended, job.pending = True, None
         del self._jobs[arm]
 
     def _move(self, job: Job, positions: Array) -> Steps:
@@ -197,7 +198,9 @@ class MotionServer:
         grip = world.grip(arm)
         if grip and not grips.is_shared(self._cell, world) and not grips.landing(self._cell, world, grip):
             raise ActionError("would_drop", f"What {arm} holds is neither on a free peg nor held by the other arm.")
-        opening = max(grip.opening if grip else self._openings[arm], float(world.arm(arm).resting[JAW]))
+        opening = max(
+            grips.letting_go(self._cell, grip) if grip else self._openings[arm], float(world.arm(arm).resting[JAW])
+        )
         yield from self._admit(job, self._jaw_stroke(arm, opening), lambda: self.world().with_grip(arm, None))
         yield from self._follow(job)
         if grip and self._streamer.tracks[arm].resting[JAW] > grip.jaw:
@@ -222,28 +225,38 @@ class MotionServer:
     def _admit(self, job: Job, positions: Array, world: Callable[[], World]) -> Steps:
         """Commit a motion at its earliest safe start. While the other arm rests in its way, wait for a change."""
         arm, other = job.arm, self.world().other_arm(job.arm).name
-        seen, waited = -1, 0.0
-        while True:
+        job.pending, job.refused_at, waited = positions, None, 0.0
+        while job.pending is not None:
             job.raise_if_stopped()
-            if seen != self._changes:
-                seen, model = self._changes, CollisionModel(self._cell, world())
-                if obstruction := model.obstruction(arm, positions):
-                    raise ActionError("collision", f"{arm} refuses the motion: {obstruction}.")
-                if (start := earliest_start(model, self._streamer, arm, positions)) is not None:
-                    self._streamer.tracks[arm].commit(positions, start)
-                    self._changes += 1
-                    job.waiting = False
-                    return
-                job.refused_at = seen
-                if other in self._jobs and self._jobs[other][0].refused_at == seen:
-                    # The older plan gives way, so that if the two are stuck again it is the other's turn.
-                    oldest = next(iter(self._jobs.values()))[0]
-                    oldest.error = ActionError("blocked", f"{arm} and {other} are each in the other's way.")
-            job.waiting = True
+            if job.refused_at != self._changes:
+                self._try_to_commit(job, positions, CollisionModel(self._cell, world()), other)
+                continue
             waited = 0.0 if self._streamer.tracks[other].moving else waited + PERIOD
             if waited > self._cell.motion.patience:
                 raise ActionError("blocked", f"{other} is resting in {arm}'s way.")
             yield
+
+    def _try_to_commit(self, job: Job, positions: Array, model: CollisionModel, other: str) -> None:
+        if obstruction := model.obstruction(job.arm, positions):
+            raise ActionError("collision", f"{job.arm} refuses the motion: {obstruction}.")
+        rival = self._jobs[other][0] if other in self._jobs else None
+        job.refused_at = self._changes
+        if (start := earliest_start(model, self._streamer, job.arm, positions)) is not None:
+            self._commit(job, start)
+        elif rival and rival.pending is not None and rival.refused_at == self._changes and not rival.error:
+            moves = {other: rival.pending, job.arm: positions}
+            if starts := starts_together(CollisionModel(self._cell, self.world()), self._streamer, moves):
+                self._commit(rival, starts[other])
+                self._commit(job, starts[job.arm])
+            else:
+                # The older plan gives way, so that if the two are stuck again it is the other's turn.
+                oldest = next(iter(self._jobs.values()))[0]
+                oldest.error = ActionError("blocked", f"{job.arm} and {other} are each in the other's way.")
+
+    def _commit(self, job: Job, start: int) -> None:
+        assert job.pending is not None
+        self._streamer.tracks[job.arm].commit(job.pending, start)
+        job.pending, self._changes = None, self._changes + 1
 
     def _follow(self, job: Job) -> Steps:
         track = self._streamer.tracks[job.arm]

@@ -28,6 +28,7 @@ class Track:
         self.start = 0
         self.moving = False
         self._recent: deque[Joints] = deque([self.reading.setpoint], maxlen=_MEMORY)
+        self._sent = self._recent.copy()
 
     @property
     def resting(self) -> Joints:
@@ -60,18 +61,24 @@ class Track:
             if self.reading.busy:
                 self.arm.servo(setpoint, now)
             # The controller reports a setpoint late, so only one that was not sent from here means a new place.
-            if not np.array_equal(self.reading.setpoint, setpoint) and self._strays(self.reading.setpoint).max() > 1e-6:
+            if (
+                not np.array_equal(self.reading.setpoint, setpoint)
+                and _strays(self._recent, self.reading.setpoint).max() > 1e-6
+            ):
                 setpoint = self.reading.setpoint
                 self.positions = setpoint[None]
         self._recent.append(setpoint)
+        self._sent.append(setpoint if self.reading.sent is None else self.reading.sent)
 
-    def tracking_error(self) -> float:
-        """Roughly how far the encoders put the tool from all its recent setpoints, in metres."""
-        return float(self._strays(self.reading.measured)[:JAW] @ LEVERS[:JAW])
+    def tracking_error(self, enough: float) -> float:
+        """Roughly how far the encoders put the tool from all its recent setpoints; or any bound below `enough`."""
+        near = float(np.abs(self.reading.measured - self._sent[max(-3, -len(self._sent))])[:JAW] @ LEVERS[:JAW])
+        return near if near < enough else float(_strays(self._sent, self.reading.measured)[:JAW] @ LEVERS[:JAW])
 
-    def _strays(self, joints: Joints) -> Array:
-        recent = np.array(self._recent)
-        return np.asarray(np.maximum(0, np.maximum(recent.min(axis=0) - joints, joints - recent.max(axis=0))))
+
+def _strays(setpoints: deque[Joints], joints: Joints) -> Array:
+    recent = np.array(setpoints)
+    return np.asarray(np.maximum(0, np.maximum(recent.min(axis=0) - joints, joints - recent.max(axis=0))))
 
 
 class Streamer:

@@ -8,20 +8,22 @@ import numpy as np
 
 from dvrk_tasks.arrays import Joints, Pose
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.motion.grips import held_pose
+from dvrk_tasks.motion.grips import held_pose, letting_go
 from dvrk_tasks.motion.splines import Line
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.peg.grasps import STYLES, Style, grasps, usable_styles
 from dvrk_tasks.peg.routes import HEADROOM, Router
 from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.robot.transforms import apply, inverse, rotation, translation
+from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.world import Grip, World
 
 _TURNS = np.radians([0, 20, -20, 45, -45, 75, -75])
-_RISES = (0.0005, 0.008)
-_ALONG = (0.4, 0.2, 0.65)
+_FREE_TURN = 0.8
+"""The roll joint can turn this far in the time that the offer takes anyway."""
+_RISES = (0.003, 0.009)
+_ALONG = (0.4, 0.6, 0.2)
 """Shares of the way from the giver's block to the target peg at which the arms may meet."""
 
 
@@ -37,7 +39,7 @@ def _take_goals(router: Router, grip: Grip) -> Iterator[Joints]:
     cell, world = router.cell, router.world
     block = held_pose(cell, world, grip)
     opened = world.arm(grip.arm).resting.copy()
-    opened[JAW] = grip.opening
+    opened[JAW] = letting_go(cell, grip)
     let_go = world.with_grip(grip.arm, None)
     free = CollisionModel(cell, let_go)
     rise = Line(cell.arms[grip.arm], opened, router.up, STYLES[0].depth + 2 * HEADROOM)
@@ -65,10 +67,12 @@ def _offer_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
     partner = next((pose for style in STYLES for pose, _ in _partner_grasps(cell, grip, style)), np.eye(4))
     pair = partner[:2, 3] - block_from_jaws[:2, 3]
     aligned = math.atan2(bases[1], bases[0]) - math.atan2(pair[1], pair[0])
+    now = heading(board_from_world @ held_pose(cell, world, grip))
+    turns = sorted(_TURNS, key=lambda turn: max(abs(math.remainder(aligned + turn - now, 2 * math.pi)), _FREE_TURN))
     for rise in _RISES:
         for along in _ALONG:
             x, y, _ = here + along * (there - here)
-            for turn in _TURNS:
+            for turn in turns:
                 block = translation((x, y, cell.board.peg_height + HEADROOM + rise)) @ rotation(2, aligned + turn)
                 if (joints := router.reach(world_from_board @ block @ block_from_jaws, router.start[JAW])) is None:
                     continue
@@ -101,4 +105,4 @@ def plan_take(cell: Cell, world: World, arm: str, offer: Trajectory | None) -> T
         raise ActionError("jaws_full", f"{arm} already holds a block.")
     if (grip := world.grip(giver)) is None:
         raise ActionError("jaws_empty", f"{giver} holds no block for {arm} to take.")
-    return router.plan(_take_goals(router, grip), f"take the block from {giver}", detour=True)
+    return router.closing_in(router.plan(_take_goals(router, grip), f"take the block from {giver}", detour=True))

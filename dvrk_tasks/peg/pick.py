@@ -46,4 +46,4 @@ def plan_pick(cell: Cell, world: World, arm: str, peg: int) -> Trajectory:
     if (block := world.block(peg)) is None:
         raise ActionError("empty", f"No block is known to be on peg {peg}.")
     goals: Iterator[Joints] = (goal.joints for goal in pick_goals(router, block))
-    return router.plan(goals, f"grasp the block on peg {peg}")
+    return router.closing_in(router.plan(goals, f"grasp the block on peg {peg}"))

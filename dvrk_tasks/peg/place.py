@@ -7,7 +7,7 @@ import numpy as np
 
 from dvrk_tasks.arrays import Joints
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.motion.grips import held_pose
+from dvrk_tasks.motion.grips import held_pose, letting_go
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.peg.routes import Goal, Router
 from dvrk_tasks.robot.model import JAW
@@ -42,7 +42,7 @@ def _place_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
                 break
             down = router.descent(joints)
             gap = float(router.collisions.gaps(grip.arm, down)[:, :2].min())
-            down[:, JAW] = grip.opening
+            down[:, JAW] = letting_go(cell, grip)
             gap = min(gap, float(let_go.gaps(grip.arm, down)[:, 0].min()))
             gap = min(gap, router.collisions.room_for(translation(-drop * router.up) @ block))
             if gap >= _ROOMY:

@@ -27,6 +27,7 @@ HEADROOM = 0.002
 _EXTRA_HEIGHTS = (0.0, 0.003, 0.007, 0.013)
 """A traverse sags, since it swings about the remote centre. These are added in turn until it is clear."""
 
+_NARROWING = 0.15
 _ASIDE = 0.015
 _GOALS_TRIED, _GOALS_DETOURED = 6, 3
 _ROLL_RESERVE = 1.2
@@ -139,6 +140,17 @@ class Router:
         if (between := len(positions) - len(tighten) - len(ease)) >= 0:
             positions[:, JAW] = np.concatenate([tighten, np.full(between, jaws.closed), ease])
         return positions
+
+    def closing_in(self, trajectory: Trajectory) -> Trajectory:
+        """With the jaws already narrowing as they come down around a wall, if that leaves them clear."""
+        positions, end = trajectory.positions.copy(), trajectory.positions[-1]
+        narrowing = stroke(end, end - _NARROWING * np.eye(JAW + 1)[JAW], self.cell.rate_limits)[:, JAW]
+        tail = positions[-len(narrowing) - 1 :]
+        if end[JAW] < 3 * _NARROWING or len(tail) <= len(narrowing) or np.ptp(tail[:, JAW]):
+            return trajectory
+        tail[1:, JAW] = narrowing
+        clear = not self.collisions.obstruction(self.arm, tail) and self.collisions.clear_of_other_arm(self.arm, tail)
+        return Trajectory(self.arm, positions) if clear else trajectory
 
     def _refined(self, positions: Array, lift: Line, lower: Line) -> Array:
         if self.cell.motion.timing != "sqp":

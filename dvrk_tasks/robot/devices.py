@@ -17,6 +17,8 @@ class ArmReading:
     """Why the arm cannot be commanded now. While it is not empty, the joints may be out of date."""
     busy: bool = False
     """Whether it needs its last setpoint again, to finish getting there."""
+    sent: Joints | None = None
+    """Where its motors have been sent so far, if that may trail the setpoint."""
 
 
 class Arm(Protocol):

@@ -9,12 +9,18 @@
         <Move name="Reach" trajectory="{trajectory}" error_code="{error}"/>
         <Grasp arm="{arm}" error_code="{error}"/>
       </Sequence>
-      <Sequence name="Back off and look again">
-        <FailedWith error_code="{error}" codes="missed_grasp;no_room;no_path;blocked;braked;stale_plan;collision"/>
-        <Release arm="{arm}"/>
-        <SubTree ID="Withdraw" arm="{arm}" far="true"/>
-        <SubTree ID="Glance" peg="{peg}"/>
-      </Sequence>
+      <Fallback>
+        <Sequence name="Make way">
+          <FailedWith error_code="{error}" codes="blocked;braked;stale_plan"/>
+          <SubTree ID="Withdraw" arm="{arm}"/>
+        </Sequence>
+        <Sequence name="Back off and look again">
+          <FailedWith error_code="{error}" codes="missed_grasp;no_room;no_path;collision"/>
+          <Release arm="{arm}"/>
+          <SubTree ID="Withdraw" arm="{arm}" far="true"/>
+          <SubTree ID="Glance" peg="{peg}"/>
+        </Sequence>
+      </Fallback>
     </RecoveryNode>
   </BehaviorTree>
 
