@@ -45,8 +45,9 @@ setup(
         "typer>=0.15",
     ],
     extras_require={
-        "train": ["torch>=2.2"],
+        "train": ["gymnasium>=1.0", "torch>=2.4"],
         "dev": [
+            "gymnasium>=1.0",
             "hypothesis",
             "import-linter",
             "lxml-stubs",

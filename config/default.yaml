@@ -51,8 +51,10 @@ needle:
   handoffs: [2, 3]
   start: null
   goal: null
-  start_grasp: null
+  grasps: listed
   goal_grasp: null
+  tracker: pose
+  policy: null
 
 endoscope: {lens: [0.0, 0.05, 0.095], back: [0.0, 0.15, 0.205], radius: 0.006}
 

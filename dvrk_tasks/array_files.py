@@ -15,13 +15,16 @@ from dvrk_tasks.errors import InputError
 from dvrk_tasks.output_files import write_atomically
 from dvrk_tasks.text_files import read_bytes
 
-_MOST_BYTES = 256 * 2**20
+_MOST_BYTES = 512 * 2**20
 UNREADABLE = (ValueError, KeyError, OSError, EOFError, MemoryError, NotImplementedError, zipfile.BadZipFile, zlib.error)
 
 
-def write_arrays(path: Path, kind: str, version: int, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+def write_arrays(
+    path: Path, kind: str, version: int, header: Mapping[str, Any], arrays: Mapping[str, Any], *, compress: bool = True
+) -> None:
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, header=json.dumps({"format": kind, "version": version, **header}), **arrays)
+    save = np.savez_compressed if compress else np.savez
+    save(buffer, header=json.dumps({"format": kind, "version": version, **header}), **arrays)
     write_atomically(path, buffer.getvalue())
 
 

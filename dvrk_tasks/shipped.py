@@ -41,3 +41,7 @@ def rviz_config() -> Path:
 
 def calibrations_folder() -> Path:
     return _folder("config") / "calibrations"
+
+
+def shipped_policy() -> Path:
+    return _folder("config") / "regrasp_policy.npz"

@@ -37,6 +37,8 @@ ACTIONS = {
         Action("planning", needle.PlanCarryGoal, planning.PlanResult, "plan"),
         Action("planning", needle.PlanTakeNeedleGoal, planning.PlanResult, "plan"),
         Action("planning", needle.PlanRetreatGoal, planning.PlanResult, "plan"),
+        Action("planning", needle.PlanRegraspGoal, planning.PlanResult, "handoffs"),
+        Action("planning", needle.PlanShowNeedleGoal, planning.PlanResult, "plan"),
         Action("calibration", calibration.PlanSamplingGoal, calibration.PlanSamplingResult, "fit"),
         Action("calibration", calibration.RecordSampleGoal, calibration.RecordSampleResult, "look"),
         Action("calibration", calibration.FitCablesGoal, calibration.CalibrationResult, "fit"),

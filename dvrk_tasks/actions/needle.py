@@ -61,3 +61,15 @@ class PlanRetreatGoal:
 
     arm: str = ""
     planner: str = "auto"
+
+
+@dataclass(frozen=True)
+class PlanRegraspGoal:
+    """Bring the idle arm's open jaws to the preferred grasp, with the trained policy."""
+
+
+@dataclass(frozen=True)
+class PlanShowNeedleGoal:
+    """Turn the needle where it is, so that the camera sees it from another side."""
+
+    seed: int = 0

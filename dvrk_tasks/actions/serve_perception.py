@@ -3,6 +3,7 @@
 import numpy as np
 
 from dvrk_tasks.actions import perception
+from dvrk_tasks.actions.depth_tracker import DepthTracker
 from dvrk_tasks.actions.needle import TrackNeedleGoal
 from dvrk_tasks.actions.serve_tracking import Tracking
 from dvrk_tasks.arrays import Array, Points
@@ -24,7 +25,9 @@ _STILL = 0.0003
 class Perception:
     def __init__(self, cell: Cell, keeper: WorldKeeper, camera: DepthCamera, tracker: NeedleTracker) -> None:
         self._cell, self._keeper, self._camera = cell, keeper, camera
-        self._tracking = Tracking(cell, keeper, tracker)
+        self._tracking = Tracking(
+            cell, keeper, DepthTracker(cell, keeper, camera) if cell.needle.tracker == "depth" else tracker
+        )
 
     def __call__(self, goal: object) -> object:
         match goal:

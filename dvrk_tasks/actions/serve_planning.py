@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from dvrk_tasks.actions import needle, planning
 from dvrk_tasks.motion.free_moves import plan_path
-from dvrk_tasks.needle.corrections import plan_carry, plan_retreat, plan_take_needle
+from dvrk_tasks.needle.corrections import plan_carry, plan_retreat, plan_show_needle, plan_take_needle
 from dvrk_tasks.needle.plan import plan_handoffs
 from dvrk_tasks.peg.handover import plan_offer, plan_take
 from dvrk_tasks.peg.pick import plan_pick
@@ -52,4 +52,10 @@ class Planning:
                 return planning.PlanResult(plan_take_needle(cell, world, arm, grip, near_roll, planner))
             case needle.PlanRetreatGoal(arm, planner):
                 return planning.PlanResult(plan_retreat(cell, world, arm, planner))
+            case needle.PlanShowNeedleGoal(seed):
+                return planning.PlanResult(plan_show_needle(cell, world, abs(seed)))
+            case needle.PlanRegraspGoal():
+                from dvrk_tasks.regrasp.planner import plan_regrasp
+
+                return planning.PlanResult(plan_regrasp(cell, world))
         raise TypeError(f"not a planning goal: {goal!r}")

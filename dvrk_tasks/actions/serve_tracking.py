@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dvrk_tasks.actions.depth_tracker import DepthTracker
 from dvrk_tasks.actions.needle import TrackNeedleGoal, TrackNeedleResult
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.needle.fusion import NeedleFilter
@@ -31,7 +32,7 @@ class Tracking:
             raise ActionError("bad_goal", f"Tracking needs scene=needle, and 1 to {_MOST_READINGS} readings.")
         readings, world = self._tracker.read(goal.readings), self._keeper.world()
         jaws = {grip.arm: world_from_jaws(cell.arms[grip.arm], world.arm(grip.arm).measured) for grip in world.grips}
-        if not goal.fuse:
+        if not goal.fuse or isinstance(self._tracker, DepthTracker):
             pose = readings[-1]
         elif world.grips:
             first = world.grips[0]
@@ -45,4 +46,6 @@ class Tracking:
         holder, grip = grips[-1].arm, grips[-1].jaws_from_object
         crossing = cell.needle.shape.crossing(grip)
         estimate = NeedleEstimate(pose, holder, grip, crossing is not None and bool(crossing.is_secure(_SPARE)))
+        if isinstance(self._tracker, DepthTracker) and (fit := self._tracker.fit):
+            estimate = replace(estimate, rmse=fit.rmse, coverage=fit.coverage)
         return TrackNeedleResult(estimate, is_goal_grasp(cell, holder, grip))

@@ -102,3 +102,36 @@ class PlanRetreat(_PlanLocally[actions.PlanRetreatGoal]):
 
     def goal(self) -> actions.PlanRetreatGoal:
         return actions.PlanRetreatGoal(self.arm, self.planner)
+
+
+class PlanShowNeedle(ActionLeaf[actions.PlanShowNeedleGoal, PlanResult]):
+    """Plan a turn of the needle where it is, so that the camera sees it from another side."""
+
+    scene = "needle"
+    trajectory = Output(Trajectory, "The move, for Move to follow.")
+
+    _plans = 0
+
+    def goal(self) -> actions.PlanShowNeedleGoal:
+        self._plans += 1
+        return actions.PlanShowNeedleGoal(self._plans)
+
+    def on_result(self, result: PlanResult) -> None:
+        self.trajectory = result.trajectory
+
+
+class PlanRegrasp(ActionLeaf[actions.PlanRegraspGoal, PlanResult]):
+    """Plan the idle arm's way to the preferred grasp with the trained policy, and check it against limits and scene."""
+
+    scene = "needle"
+    trajectory = Output(Trajectory, "The move, for Move to follow.")
+    taker = Output(str, "The arm that moves.")
+    giver = Output(str, "The arm that holds the needle.")
+
+    def goal(self) -> actions.PlanRegraspGoal:
+        return actions.PlanRegraspGoal()
+
+    def on_result(self, result: PlanResult) -> None:
+        arm = result.trajectory.arm
+        self.trajectory, self.taker, self.giver = result.trajectory, arm, ARM_NAMES[1 - ARM_NAMES.index(arm)]
+        self.run.notes.append("the policy planned the regrasp")

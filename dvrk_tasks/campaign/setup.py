@@ -64,6 +64,10 @@ def check_cell(cell: Cell, source: str | None, *, hardware: bool = False) -> Non
     cell = calibrated(cell, hardware=hardware).cell
     if reason := why_states_are_invalid(cell) if cell.scene == "needle" else why_board_is_out_of_reach(cell):
         raise InputError(reason, source)
+    if cell.needle.policy:
+        from dvrk_tasks.regrasp.policy import read_policy
+
+        read_policy(cell.needle.policy)
     if cell.scene == "fiducials":
         check_writable(output_folder(cell) / "samples")
         if cell.calibration.model == "lstm":

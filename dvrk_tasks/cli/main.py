@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dvrk_tasks.cli import calibrate, campaign, check, robot, ros, run
+from dvrk_tasks.cli import calibrate, campaign, check, robot, ros, run, train
 from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
 from dvrk_tasks.errors import InputError
 
@@ -32,6 +32,10 @@ app.add_typer(_robot, name="robot")
 _calibrate = _group("Work with cable models. `run calibrate` measures an arm.")
 _calibrate.command()(calibrate.fit)
 app.add_typer(_calibrate, name="calibrate")
+
+_train = _group("Train a policy. This needs PyTorch.")
+_train.command()(train.regrasp)
+app.add_typer(_train, name="train")
 
 
 def main() -> None:

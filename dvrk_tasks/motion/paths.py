@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
+from scipy.interpolate import BSpline
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.motion.splines import stroke
@@ -34,3 +35,16 @@ def rounded(knots: Array, limits: RateLimits, is_clear: Callable[[Array], bool])
                     break
         positions, last_length = joined, len(leg)
     return positions
+
+
+def flowing(knots: Array, limits: RateLimits) -> Array:
+    """Samples along a smooth curve near many close knots, from rest to rest with no stop between."""
+    curve = BSpline(np.clip(np.arange(-3, len(knots) + 1), 0, len(knots) - 3), knots, 3) if len(knots) > 3 else None
+    count = 20
+    while curve is not None:
+        shares = np.linspace(0, 1, count)
+        positions = np.asarray(curve((len(knots) - 3) * shares**2 * (3 - 2 * shares)))
+        if (excess := float(rate_excess(positions, limits).max())) <= 1:
+            return positions
+        count = int(count * excess**0.5) + 1
+    return stopping(knots, limits)

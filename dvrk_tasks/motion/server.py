@@ -19,6 +19,7 @@ from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.estimates import BoardEstimate
+from dvrk_tasks.scene.needle_settings import NeedleGrasp
 from dvrk_tasks.scene.world import ArmState, Grip, Sighting, World
 
 _JAW_SETTLING = 3
@@ -36,7 +37,10 @@ def nominal_world(cell: Cell) -> World:
     board = cell.board.pose.matrix
     needle, grips = cell.needle, []
     if cell.scene == "needle" and needle.start:
-        grips.append(Grip(needle.start.arm, needle.start.grasp.grip(needle.shape), _ON_A_WIRE, needle.opening))
+        grasp = needle.start.grasp
+        if needle.tracker == "depth":
+            grasp = NeedleGrasp(angle=needle.arc * (0.25 if grasp.angle < needle.arc / 2 else 0.75))
+        grips.append(Grip(needle.start.arm, grasp.grip(needle.shape), _ON_A_WIRE, needle.opening))
     return World(BoardEstimate(board, apply(board, cell.board.peg_feet), rmse=0.0), grips=tuple(grips))
 
 

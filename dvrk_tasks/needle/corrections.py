@@ -10,14 +10,15 @@ from dvrk_tasks.motion.free_moves import FreeMover
 from dvrk_tasks.motion.grips import held_pose
 from dvrk_tasks.motion.paths import stopping
 from dvrk_tasks.motion.trajectory import Trajectory
-from dvrk_tasks.needle.access import standoff, ways_home
+from dvrk_tasks.needle.access import comfortable, standoff, ways_home
 from dvrk_tasks.needle.plan import sole_grip
 from dvrk_tasks.robot.kinematics import why_out_of_reach
-from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.robot.transforms import inverse
+from dvrk_tasks.robot.model import JAW, ROLL
+from dvrk_tasks.robot.transforms import from_xyz_rpy, inverse, translation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import LEVERS
-from dvrk_tasks.scene.tool import joints_for_jaws
+from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
+from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
 from dvrk_tasks.scene.world import Grip, World
 
 
@@ -36,6 +37,20 @@ def plan_carry(cell: Cell, world: World, pose: Pose, near_roll: float, stride: f
     if 0 < stride < (length := float(np.abs(goal - mover.start) @ LEVERS)):
         goal = mover.start + stride / length * (goal - mover.start)
     return mover.timed(mover.path(mover.start, goal, planner))
+
+
+def plan_show_needle(cell: Cell, world: World, seed: int) -> Trajectory:
+    """A random turn about the point where the jaws hold it."""
+    mover, rng = FreeMover(cell, world, sole_grip(cell, world).arm), np.random.default_rng(seed)
+    pinch = translation((0, 0, FINGER_LENGTH - 0.003))
+    here = world_from_jaws(cell.arms[mover.arm], mover.start) @ pinch
+    for turn in rng.uniform(-1, 1, (50, 3)) * (0.7, 0.7, 1.3):
+        jaws = here @ from_xyz_rpy((0, 0, 0), tuple(turn)) @ inverse(pinch)
+        goal = joints_for_jaws(cell.arms[mover.arm], jaws[None], mover.start[JAW], mover.start[ROLL])
+        knots = np.vstack([mover.start, goal])
+        if comfortable(cell, mover.arm, goal)[0] and np.ptp(knots[:, ROLL]) < 2 and mover.is_clear(knots, escape=True):
+            return mover.timed(knots)
+    raise ActionError("no_room", f"{mover.arm} has no room to turn the needle.")
 
 
 def _way_home(cell: Cell, world: World, arm: str, planner: str) -> Array:

@@ -30,6 +30,12 @@ def listed_grasps(shape: NeedleShape) -> list[NeedleGrasp]:
     return [NeedleGrasp(depth=depth, turn=turn, angle=angle * shape.arc / math.pi) for depth, turn, angle in grid]
 
 
+def spherical_grasp(shape: NeedleShape, rng: np.random.Generator) -> NeedleGrasp:
+    """A grasp of Chiu et al.: a point towards the needle's sharp end, held from any side, at some depth and slant."""
+    depth, tilt, turn, share = rng.uniform((0.002, -0.5, -math.pi, 0.65), (0.004, 0.5, math.pi, 0.92)).tolist()
+    return NeedleGrasp(depth=depth, tilt=tilt, turn=turn, angle=share * shape.arc)
+
+
 def _hand(jaws_from_needle: Pose, jaw: float) -> Array:
     """What is fixed by the grasp alone: the fingers, and the end of the wrist link."""
     jaws, capsules = inverse(jaws_from_needle), np.full((7, 8), LINK_RADIUS)

@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.needle.access import comfortable
-from dvrk_tasks.needle.grasps import listed_grasps
+from dvrk_tasks.needle.grasps import listed_grasps, spherical_grasp
 from dvrk_tasks.needle.plan import placed_state
 from dvrk_tasks.needle.space import HandoffSpace
 from dvrk_tasks.robot.model import ARM_NAMES
@@ -42,8 +42,9 @@ def draw_problem(cell: Cell, seed: int) -> tuple[NeedleState, NeedleState]:
     """
     rng, needle = np.random.default_rng([seed, 4]), cell.needle
     grasps, wanted = listed_grasps(needle.shape), rng.choice(needle.handoffs)
-    choices = [[g] if g else grasps for g in (needle.start_grasp, needle.goal_grasp)]
     for _ in range(_MOST_DRAWS):
+        starts = grasps if needle.grasps == "listed" else [spherical_grasp(needle.shape, rng)]
+        choices = starts, [needle.goal_grasp] if needle.goal_grasp else grasps
         start, goal = (
             (named.arm, named.grasp) if named else (ARM_NAMES[rng.integers(2)], options[rng.integers(len(options))])
             for named, options in zip((needle.start, needle.goal), choices, strict=True)

@@ -31,3 +31,6 @@ class NeedleEstimate:
     jaws_from_needle: Pose
     secure: bool
     """Whether the holder's grasp has some depth and overhang to spare."""
+    rmse: float = 0.0
+    coverage: float = 0.0
+    """From the depth camera: the fit's error, and the share of the arc that was seen. Otherwise both are 0."""

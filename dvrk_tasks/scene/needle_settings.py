@@ -1,6 +1,7 @@
 """The cell's `needle` and `endoscope` sections."""
 
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
@@ -70,10 +71,15 @@ class Needle(Section):
     """How the needle is held at first; none for the seed to draw it. On hardware the pose is not used."""
     goal: NeedleState | None
     """How it should be held at the end; none for the seed to draw it."""
-    start_grasp: NeedleGrasp | None
-    """Fixes only the grasp of a start that is drawn."""
+    grasps: Literal["listed", "spherical"]
+    """Whose grasps a seed draws a start from: those of Lu et al., or of Chiu et al."""
     goal_grasp: NeedleGrasp | None
     """Fixes only the grasp of a goal that is drawn."""
+    tracker: Literal["pose", "depth"]
+    """A tracker that reports poses, or the depth camera. With the camera, the robot is told only which half of the
+    needle it holds at first."""
+    policy: Path | None
+    """From `dvrk-tasks train regrasp`; none for the shipped one."""
 
     @cached_property
     def shape(self) -> NeedleShape:
@@ -82,7 +88,7 @@ class Needle(Section):
     @model_validator(mode="after")
     def _grasps_are_on_it(self) -> "Needle":
         named = (state.grasp for state in (self.start, self.goal) if state)
-        if any(grasp and grasp.angle > self.arc for grasp in (*named, self.start_grasp, self.goal_grasp)):
+        if any(grasp and grasp.angle > self.arc for grasp in (*named, self.goal_grasp)):
             raise ValueError("a grasp's angle is beyond the end of needle.arc")
         return self
 

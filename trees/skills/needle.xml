@@ -7,6 +7,17 @@
     </Sequence>
   </BehaviorTree>
 
+  <BehaviorTree ID="Look" _description="Track the needle. If it cannot be seen, turn it and try again.">
+    <RecoveryNode number_of_retries="6">
+      <TrackNeedle error_code="{error}"/>
+      <Sequence>
+        <FailedWith error_code="{error}" codes="no_needle"/>
+        <PlanShowNeedle trajectory="{trajectory}"/>
+        <Move name="Show the needle" trajectory="{trajectory}"/>
+      </Sequence>
+    </RecoveryNode>
+  </BehaviorTree>
+
   <BehaviorTree ID="Carry" _description="Bring the needle to a step's pose, and correct until it is there.">
     <RetryUntilSuccessful name="Correct the transfer" num_attempts="3">
       <Sequence>
@@ -30,7 +41,7 @@
     <Sequence>
       <Release arm="{arm}"/>
       <SubTree ID="Retreat" planner="{planner}"/>
-      <TrackNeedle/>
+      <SubTree ID="Look"/>
     </Sequence>
   </BehaviorTree>
 
@@ -57,7 +68,7 @@
     <RetryUntilSuccessful name="Replan globally" num_attempts="8">
       <Sequence>
         <SubTree ID="Retreat"/>
-        <TrackNeedle/>
+        <SubTree ID="Look"/>
         <PlanHandoffs steps="{steps}"/>
         <ForEach items="{steps}" item="{step}">
           <IfThenElse>
