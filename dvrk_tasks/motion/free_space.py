@@ -66,6 +66,8 @@ def find_path(
     first_solution: bool = False,
 ) -> Array | None:
     """Rows of coordinates from start to goal, or None. `backwards` plans out of the goal, as suits a tight one."""
+    if search.cost(np.array([search.start, search.goal])) < 1e-6:
+        return np.array([search.start, search.goal])
     ou.setLogLevel(ou.LogLevel.LOG_NONE)
     ou.RNG.setSeed(seed)
     size, scale = len(search.scale), search.scale
@@ -89,8 +91,8 @@ def find_path(
     ends[0][0:size], ends[1][0:size] = (search.start * scale).tolist(), (search.goal * scale).tolist()
     problem.setStartAndGoalStates(*(ends[::-1] if backwards else ends))
     objective = ob.PathLengthOptimizationObjective(information)
-    if first_solution:
-        objective.setCostThreshold(ob.Cost(1e9))
+    # Nothing beats the straight line, and informed sampling never returns once its region has shrunk to that.
+    objective.setCostThreshold(ob.Cost(1e9 if first_solution else 1.002 * search.cost(np.array([search.start, search.goal]))))
     problem.setOptimizationObjective(objective)
     _solve(_CLASSES[planner](information), problem, budget, give_up, frozen)
     if not problem.hasExactSolution():

@@ -20,8 +20,8 @@ from dvrk_tasks.scene.world import Grip, Sighting, World
 _PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.001])
 """A point between the finger tips."""
 
-EASED = 0.17
-"""Jaws that are this much wider than a block's wall leave nearly half a millimetre on each side of it."""
+EASED = 0.19
+"""Jaws that are this much wider than a block's wall leave half a millimetre on each side of it."""
 
 _PINCH_REACH = 0.001
 _FINGER = finger_capsules()

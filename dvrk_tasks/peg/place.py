@@ -23,6 +23,8 @@ _TURNS = sorted(np.radians(np.arange(-180, 180, 15)), key=abs)
 _SHIFTS = (0.15, 0.35, 0.6)
 """Shares of the bore's play by which the peg ends up beyond the centre, on the side away from the fingers."""
 
+_SCATTER = 0.06
+"""A block may land this far aside for each unit that it falls."""
 _ROOMY = 0.001
 
 
@@ -44,7 +46,7 @@ def _place_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
             gap = float(router.collisions.gaps(grip.arm, down)[:, :2].min())
             down[:, JAW] = letting_go(cell, grip)
             gap = min(gap, float(let_go.gaps(grip.arm, down)[:, 0].min()))
-            gap = min(gap, router.collisions.room_for(translation(-drop * router.up) @ block))
+            gap = min(gap, router.collisions.room_for(translation(-drop * router.up) @ block) - _SCATTER * drop)
             if gap >= _ROOMY:
                 yield joints
                 break

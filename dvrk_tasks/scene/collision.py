@@ -110,7 +110,7 @@ class CollisionModel:
 
     def room_for(self, world_from_block: Pose) -> float:
         """The gap that a block there would have to those that rest on the board."""
-        far = self._cell.motion.clearance.scene + FAR
+        far = 4 * FAR
         return min((blocks_gap(self._shape, world_from_block, other, far) for other in self._blocks), default=far)
 
     def obstruction(self, arm: str, joints: Array) -> str:

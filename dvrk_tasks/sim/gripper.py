@@ -3,6 +3,10 @@
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.sim.truth import Part, Truth
 
+_SUNK = 0.025
+"""By the time both fingers report a contact, they are about this angle inside the wall. Left there, they would shoot
+the block out when its weld ends."""
+
 
 class Gripper:
     """Jaws that close until both fingers press on a block between them, which is then welded as it lies.
@@ -36,7 +40,7 @@ class Gripper:
         for side, block in touched:
             jaw = float(truth.joints(arm)[JAW])
             if (1 - side, block) in touched and self.commanded < jaw and truth.straddles(arm, block):
-                self.take(block, jaw)
+                self.take(block, jaw + _SUNK)
                 return True
         return False
 

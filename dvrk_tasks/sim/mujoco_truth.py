@@ -11,6 +11,8 @@ from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.sim.mjcf import FINGER_BITS, placed
 from dvrk_tasks.sim.truth import Part, Truth
 
+_NUDGE = 0.002
+
 
 def _part(geom: str) -> Part:
     owner, _, piece = geom.partition("/")
@@ -65,6 +67,8 @@ class MujocoTruth(Truth):
 
     def detach(self, arm: str, body: str) -> None:
         self._weld(arm, body, False)
+        # MuJoCo would put a body that has been held still to sleep in mid-air, before gravity has moved it.
+        self._joint(body).qvel[2] -= _NUDGE
 
     def _weld(self, arm: str, body: str, active: bool) -> None:
         weld = self.model.equality(f"{arm}/{body}").id
