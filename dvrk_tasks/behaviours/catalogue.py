@@ -1,33 +1,15 @@
 """The leaves that ship."""
 
-from dvrk_tasks.behaviours.calibration import FitCables, PlanSampling, RecordSample, SaveCalibration
-from dvrk_tasks.behaviours.motion import Grasp, Move, Release
-from dvrk_tasks.behaviours.needle import (
-    PlanCarry,
-    PlanHandoffs,
-    PlanRegrasp,
-    PlanRetreat,
-    PlanShowNeedle,
-    PlanTakeNeedle,
-    TrackNeedle,
-)
-from dvrk_tasks.behaviours.needle_steps import IsMidway, IsTransfer, NeedleAt, ReadStep
-from dvrk_tasks.behaviours.perception import ConfirmPeg, LocateBlock, SurveyBoard
-from dvrk_tasks.behaviours.planning import PlanOffer, PlanPath, PlanPick, PlanPlace, PlanTake, PlanWithdraw
-from dvrk_tasks.behaviours.transfers import ConfirmTransfers, PlanTransfers, ReadTransfer, SelectTransfers
-from dvrk_tasks.tree.registry import Registry
+from collections.abc import Iterable
 
-LEAVES = (
-    *(SurveyBoard, LocateBlock, ConfirmPeg),
-    *(PlanTransfers, SelectTransfers, ReadTransfer, ConfirmTransfers),
-    *(PlanPick, PlanPlace, PlanOffer, PlanTake, PlanWithdraw, PlanPath),
-    *(TrackNeedle, PlanHandoffs, PlanCarry, PlanTakeNeedle, PlanRetreat, ReadStep, IsTransfer, IsMidway, NeedleAt),
-    *(PlanShowNeedle, PlanRegrasp),
-    *(PlanSampling, RecordSample, FitCables, SaveCalibration),
-    *(Move, Grasp, Release),
-)
+from py_trees.behaviour import Behaviour
+
+from dvrk_tasks.behaviours import calibration, motion, needle, needle_steps, perception, planning, transfers
+from dvrk_tasks.tree.registry import Registry, nodes_in
+
+_MODULES = (motion, perception, planning, transfers, needle, needle_steps, calibration)
 
 
-def registry() -> Registry:
-    """The built-in nodes and these leaves."""
-    return Registry(LEAVES)
+def registry(more: Iterable[type[Behaviour]] = ()) -> Registry:
+    """The built-in nodes, these leaves, and any more."""
+    return Registry([*(leaf for module in _MODULES for leaf in nodes_in(module)), *more])

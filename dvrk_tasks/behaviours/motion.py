@@ -14,6 +14,7 @@ G = TypeVar("G")
 class Move(ActionLeaf[actions.MoveGoal, actions.MotionResult]):
     """Follow a planned trajectory, as soon as the other arm allows. Fails if a held block is lost on the way."""
 
+    commands = "trajectory"
     trajectory = Input(Trajectory, "From a planning leaf.")
 
     def resources(self) -> tuple[str, ...]:
@@ -24,6 +25,7 @@ class Move(ActionLeaf[actions.MoveGoal, actions.MotionResult]):
 
 
 class _JawStroke(ActionLeaf[G, actions.MotionResult]):
+    commands = "arm"
     arm = Input(str, "Arm whose jaws move.", choices=ARM_NAMES)
 
     def resources(self) -> tuple[str, ...]:

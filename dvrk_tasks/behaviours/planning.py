@@ -15,7 +15,7 @@ G = TypeVar("G")
 
 class _PlanMove(ActionLeaf[G, actions.PlanResult]):
     arm = Input(str, "Arm to plan for.", choices=ARM_NAMES)
-    trajectory = Output(Trajectory, "The move, for Move to follow.")
+    trajectory = Output(Trajectory, "The move, for Move to follow.", arm_port="arm")
 
     def on_result(self, result: actions.PlanResult) -> None:
         self.trajectory = result.trajectory

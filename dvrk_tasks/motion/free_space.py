@@ -92,7 +92,9 @@ def find_path(
     problem.setStartAndGoalStates(*(ends[::-1] if backwards else ends))
     objective = ob.PathLengthOptimizationObjective(information)
     # Nothing beats the straight line, and informed sampling never returns once its region has shrunk to that.
-    objective.setCostThreshold(ob.Cost(1e9 if first_solution else 1.002 * search.cost(np.array([search.start, search.goal]))))
+    objective.setCostThreshold(
+        ob.Cost(1e9 if first_solution else 1.002 * search.cost(np.array([search.start, search.goal])))
+    )
     problem.setOptimizationObjective(objective)
     _solve(_CLASSES[planner](information), problem, budget, give_up, frozen)
     if not problem.hasExactSolution():

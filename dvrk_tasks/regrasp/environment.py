@@ -27,4 +27,4 @@ class RegraspEnv(gymnasium.Env[Any, Any]):
         reward, arrived, collided = (value.item() for value in episodes.step(self._case, np.reshape(action, (1, 6))))
         self._steps += 1
         info = {"is_success": arrived, "collided": collided}
-        return episodes.observations(self._case)[0], reward, arrived or collided, self._steps >= HORIZON, info
+        return episodes.observations(self._case)[0], reward, bool(arrived or collided), self._steps >= HORIZON, info

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.compiled import kernel
@@ -82,7 +83,7 @@ def is_free(pose: Array, twist: Array, hand: Array, fixed: Array, margin: float)
 
 
 @kernel
-def observe(givers: Array, takers: Array) -> Array:
+def observe(givers: Array, takers: Array) -> NDArray[np.float32]:
     """The paper's three ego-centric poses: the needle and the taker from the giver, and the needle from the taker.
 
     Each is a position and two axes, which a network learns more easily than a quaternion.

@@ -118,7 +118,8 @@ class Ddpg(Learner):
 
         def explore(going: Cases, seen: NDArray[Any]) -> NDArray[Any]:
             actions = policy(going, seen) + rng.normal(0, _NOISE * (at_random > 0), (len(seen), 6))
-            return np.where(rng.random((len(seen), 1)) < at_random, rng.uniform(-1, 1, actions.shape), actions)
+            wild = rng.random((len(seen), 1)) < at_random
+            return np.asarray(np.where(wild, rng.uniform(-1, 1, actions.shape), actions))
 
         played = episodes.roll_out(cases, explore)
         self.remember("replay", played.transitions)

@@ -53,9 +53,8 @@ def write_policy(path: Path, policy: Policy, header: Mapping[str, Any]) -> None:
 def read_policy(path: Path) -> Policy:
     arrays = read_arrays(path, FORMAT, VERSION)[1]
     try:
-        policy = Policy(
-            tuple((np.float32(arrays[f"w{n}"]), np.float32(arrays[f"b{n}"])) for n in range(len(arrays) // 2))
-        )  # type: ignore[misc]
+        weights, biases = ([arrays[f"{p}{n}"].astype(np.float32) for n in range(len(arrays) // 2)] for p in "wb")
+        policy = Policy(tuple(zip(weights, biases, strict=True)))
         if policy(Cases(*[np.empty(0)] * 3), np.zeros((1, OBSERVATIONS), dtype=np.float32)).shape == (1, 6):
             return policy
     except (KeyError, ValueError, IndexError):

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.needle.grasps import HOLDING, spherical_grasp
@@ -47,9 +48,8 @@ class Cases:
     def __len__(self) -> int:
         return len(self.givers)
 
-    def __getitem__(self, rows: slice | Array | list[int]) -> "Cases":
-        return Cases(*(np.array(part[rows]) for part in (self.givers, self.takers, self.fixed)))  # type: ignore[index]
-
+    def __getitem__(self, rows: slice | NDArray[np.bool_]) -> "Cases":
+        return Cases(*(np.array(part[rows]) for part in (self.givers, self.takers, self.fixed)))
 
 def fixed_capsules(giver: Pose) -> Array:
     capsules = np.empty_like(_CLOSED_HAND)

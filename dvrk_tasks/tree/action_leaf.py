@@ -19,6 +19,7 @@ class ActionLeaf(Leaf, Generic[G, R]):
     error_code = Output(str, "Why it failed; empty if it succeeded.")
 
     handle: GoalHandle | None = None
+    _feedback: object = None
 
     def goal(self) -> G:
         raise NotImplementedError
@@ -36,11 +37,17 @@ class ActionLeaf(Leaf, Generic[G, R]):
             if not self.run.leases.acquire(self, resources):
                 self.waiting_for = f"a lease on {', '.join(resources)}"
                 return RUNNING
-            self.waiting_for, self.handle = "", self.run.client.send(self.goal())
+            goal, self._feedback = self.goal(), None
+            self.run.observer.on_goal(self, "goal", goal)
+            self.waiting_for, self.handle = "", self.run.client.send(goal)
         state = self.handle.state
         if not state.ended:
+            if self.handle.feedback is not self._feedback:
+                self._feedback = self.handle.feedback
+                self.run.observer.on_goal(self, "feedback", self._feedback)
             return RUNNING
         if state is GoalState.SUCCEEDED:
+            self.run.observer.on_goal(self, "result", self.handle.result)
             self.on_result(cast(R, self.handle.result))
             return SUCCESS
         if error := self.handle.error:

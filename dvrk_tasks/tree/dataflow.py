@@ -3,27 +3,28 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from dvrk_tasks.errors import sentence, suggest
-from dvrk_tasks.tree.ports import Input, Output, ports_of
+from dvrk_tasks.tree.ports import Input, Output, Port, ports_of
+from dvrk_tasks.tree.script import Program
 from dvrk_tasks.tree.spec import Key, NodeSpec, Place, TreeSpec
 from dvrk_tasks.tree.values import can_feed, element_type, type_name
 
 
 @dataclass(frozen=True)
-class _Origin:
+class Origin:
     """Something that a key may hold: a literal, or any value of a type."""
 
     place: Place
     kind: Any = object
     text: str | None = None
 
-    def items(self) -> Iterator["_Origin"]:
+    def items(self) -> Iterator["Origin"]:
         if self.text is None:
-            yield _Origin(self.place, element_type(self.kind) or object)
+            yield Origin(self.place, element_type(self.kind) or object)
         elif self.text.strip():
-            yield from (_Origin(self.place, text=part.strip()) for part in self.text.split(";"))
+            yield from (Origin(self.place, text=part.strip()) for part in self.text.split(";"))
 
 
 def connections(node: NodeSpec, direction: type[Any]) -> Iterator[tuple[Any, Key]]:
@@ -34,10 +35,23 @@ def connections(node: NodeSpec, direction: type[Any]) -> Iterator[tuple[Any, Key
             yield declared[name], key
 
 
-def _origins(tree: TreeSpec) -> dict[Key, dict[_Origin, None]]:
-    origins: dict[Key, dict[_Origin, None]] = defaultdict(dict)
+def programs(node: NodeSpec) -> Iterator[tuple[str, Program]]:
+    """Its scripts, by the names of their attributes."""
+    yield from node.conditions.items()
+    yield from ((name, value) for name, value in node.ports.items() if isinstance(value, Program))
+
+
+Origins: TypeAlias = dict[Key, dict[Origin, None]]
+
+
+def _origins(tree: TreeSpec) -> Origins:
+    origins: Origins = defaultdict(dict)
     for preset in tree.presets:
-        origins[preset.key][_Origin(preset.place, text=preset.text)] = None
+        origins[preset.key][Origin(preset.place, text=preset.text)] = None
+    for node in tree.root.walk():
+        made = [key for _, program in programs(node) for key, creates in program.accesses() if creates]
+        for key in (*made, *(key for port, key in connections(node, Port) if type(port) is Port)):
+            origins[key][Origin(node.place)] = None
     writes = [(node, port, key) for node in tree.root.walk() for port, key in connections(node, Output)]
     count = -1
     while count < (count := sum(map(len, origins.values()))):
@@ -47,15 +61,15 @@ def _origins(tree: TreeSpec) -> dict[Key, dict[_Origin, None]]:
                 found = list(origins.get(source, ()))
                 found = [item for origin in found for item in origin.items()] if port.each else found
             elif source is None:
-                found = [_Origin(node.place, port.kind)]
+                found = [Origin(node.place, port.kind)]
             else:
                 literals: Any = source if port.each else [source]
-                found = [_Origin(node.place, text=str(literal)) for literal in literals]
+                found = [Origin(node.place, text=str(literal)) for literal in literals]
             origins[key].update(dict.fromkeys(found))
     return origins
 
 
-def check_dataflow(tree: TreeSpec, supplied: Callable[[Key], bool]) -> None:
+def check_dataflow(tree: TreeSpec, supplied: Callable[[Key], bool]) -> Origins:
     """Refuse a key that nothing writes, unless a caller supplies it, and a value that its reader cannot take."""
     origins = _origins(tree)
     for node in tree.root.walk():
@@ -77,3 +91,4 @@ def check_dataflow(tree: TreeSpec, supplied: Callable[[Key], bool]) -> None:
                         f"{reader} takes {type_name(port.kind)}, but {key} holds {type_name(origin.kind)} "
                         f"from {origin.place}. Connect it to another key."
                     )
+    return origins

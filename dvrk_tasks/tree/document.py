@@ -4,8 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from lxml import etree
+
 from dvrk_tasks.errors import suggest
-from dvrk_tasks.tree.xml_file import Element, read_xml
+from dvrk_tasks.tree.xml_file import Element, as_xml, read_xml
 
 KINDS = ("Action", "Condition", "Control", "Decorator", "SubTree")
 
@@ -28,6 +30,7 @@ class Model:
 
     kind: str
     ports: Mapping[str, ModelPort]
+    element: Element
 
 
 @dataclass(eq=False)
@@ -40,6 +43,16 @@ class Document:
     def own_trees(self) -> list[str]:
         """Those in the file itself."""
         return [child.attributes["ID"] for child in self.root.children if child.tag == "BehaviorTree"]
+
+    def has_foreign_nodes(self, known: Collection[str]) -> bool:
+        return any(model.kind != "SubTree" and name not in known for name, model in self.models.items())
+
+    def flattened(self) -> str:
+        """As one file, with nothing to include."""
+        root = etree.Element("root", BTCPP_format="4", main_tree_to_execute=self.main() or "")
+        root.extend(map(as_xml, self.trees.values()))
+        etree.SubElement(root, "TreeNodesModel").extend(as_xml(model.element) for model in self.models.values())
+        return etree.tostring(root, pretty_print=True, encoding="unicode")
 
     def main(self) -> str | None:
         """The tree that the file names, or else its only one."""
@@ -62,8 +75,12 @@ def refuse_unknown(element: Element, allowed: Collection[str]) -> None:
 
 def read_document(path: Path, search: Sequence[Path] = ()) -> Document:
     """An include is sought beside the file that names it, and then in each folder of `search`."""
-    document = Document(read_xml(path))
-    _absorb(document, document.root, search, (path.resolve(),), set())
+    return document_from(read_xml(path), search)
+
+
+def document_from(root: Element, search: Sequence[Path] = ()) -> Document:
+    document = Document(root)
+    _absorb(document, root, search, (root.place.file.resolve(),), set())
     if not document.trees:
         raise document.root.place.error('there is no tree. Add a <BehaviorTree ID="...">.')
     return document
@@ -129,4 +146,4 @@ def _model(entry: Element) -> Model:
             ports[port.require("name")] = ModelPort(port.tag, port.attributes.get("default") or None)
         elif port.tag not in ("MetadataFields", "description"):
             raise port.place.error(f"<{port.tag}> is not a port. {suggest(port.tag, _DIRECTIONS)}")
-    return Model(entry.tag, ports)
+    return Model(entry.tag, ports, entry)

@@ -4,25 +4,26 @@ from collections.abc import Mapping
 
 from dvrk_tasks.errors import sentence, suggest
 from dvrk_tasks.tree.document import EDITOR_ATTRIBUTES, KINDS, Document, ModelPort
+from dvrk_tasks.tree.foreign import foreign_node
 from dvrk_tasks.tree.node import Node
 from dvrk_tasks.tree.nodes.subtree import Root, SubTree
-from dvrk_tasks.tree.ports import REQUIRED, Input, Output, Port, ports_of
+from dvrk_tasks.tree.ports import REQUIRED, Entry, Input, Output, Port, ports_of
 from dvrk_tasks.tree.registry import UNSUPPORTED, Registry
 from dvrk_tasks.tree.scope import Scope, key_in
-from dvrk_tasks.tree.spec import NodeSpec, Place, Preset, TreeSpec
+from dvrk_tasks.tree.script import Program
+from dvrk_tasks.tree.script_parser import parse_script
+from dvrk_tasks.tree.spec import CONDITIONS, NodeSpec, Place, Preset, TreeSpec
 from dvrk_tasks.tree.values import parse, type_name
 from dvrk_tasks.tree.xml_file import MOST_DEPTH, Element
 
 MOST_NODES = 20_000
 
-_CONDITIONS = ("_failureIf", "_successIf", "_skipIf", "_while", "_onSuccess", "_onFailure", "_onHalted", "_post")
-
 
 class Expansion:
     """Expands one tree of a document."""
 
-    def __init__(self, document: Document, registry: Registry) -> None:
-        self._document, self._registry = document, registry
+    def __init__(self, document: Document, registry: Registry, *, allow_foreign: bool = False) -> None:
+        self._document, self._registry, self._allow_foreign = document, registry, allow_foreign
         self._presets: list[Preset] = []
         self._calls: list[str] = []
         self._count = 0
@@ -59,23 +60,28 @@ class Expansion:
         node_id = element.require("ID") if explicit else element.tag
         own = ("name", "ID") if explicit else ("name",)
         given = {k: v for k, v in element.attributes.items() if k not in own and k not in EDITOR_ATTRIBUTES}
-        if condition := next((name for name in given if name in _CONDITIONS), None):
-            raise place.error(f"{condition} is not supported. Use a Fallback or a ReactiveSequence.")
+        conditions = {name: _script(name, given.pop(name), scope, place) for name in CONDITIONS if given.get(name)}
+        given = {name: text for name, text in given.items() if name not in CONDITIONS}
         name, description = element.attributes.get("name") or node_id, element.attributes.get("_description", "")
         if element.tag == "SubTree":
             body = self._subtree(element, name, given, scope, depth)
             description = description or self._document.trees[node_id].attributes.get("_description", "")
-            return NodeSpec(node_id, name, SubTree, place, {}, (body,), description)
+            return NodeSpec(node_id, name, SubTree, place, {}, (body,), description, conditions)
         cls = self._class(node_id, element)
         ports = _ports(node_id, cls, given, scope, place)
         children = tuple(self._node(child, scope, depth + 1) for child in element.children)
-        spec = NodeSpec(node_id, name, cls, place, ports, children, description)
+        spec = NodeSpec(node_id, name, cls, place, ports, children, description, conditions)
         if objection := cls.objection(spec):
             raise place.error(f"{node_id}: {objection}")
         return spec
 
     def _class(self, node_id: str, element: Element) -> type[Node]:
-        place, cls = element.place, self._registry.nodes.get(node_id)
+        place, cls, model = element.place, self._registry.nodes.get(node_id), self._document.models.get(node_id)
+        if model and model.kind != "SubTree" and (cls is None or not set(model.ports) <= set(ports_of(cls))):
+            if self._allow_foreign:
+                cls = foreign_node(node_id, model)
+            elif cls is None:
+                raise place.error(f"{node_id} is declared, but no code for it is loaded. Add --extension MODULE.")
         if cls is None:
             if node_id in UNSUPPORTED:
                 raise place.error(f"BehaviorTree.CPP's {node_id} is not supported. See docs/trees.md for what is.")
@@ -110,7 +116,11 @@ class Expansion:
                 self._presets.append(Preset(scope.fixed[port], text, place))
         body = self._body(tree, scope, place, depth)
         for port in given:
-            if port not in declared and port not in scope.used:
+            if (
+                port not in declared
+                and port not in scope.used
+                and not self._document.has_foreign_nodes(self._registry.nodes)
+            ):
                 raise place.error(f"the tree '{tree}' has no port '{port}'. {suggest(port, declared or scope.used)}")
         for port, model in declared.items():
             if model.direction != "output_port" and port not in scope.fixed and not scope.autoremap:
@@ -122,7 +132,9 @@ def _ports(node_id: str, cls: type[Node], given: Mapping[str, str], scope: Scope
     declared, values = ports_of(cls), {}
     for name, text in given.items():
         if name not in declared:
-            raise place.error(f"{node_id} has no port '{name}'. {suggest(name, declared)}")
+            raise place.error(
+                f"{node_id} has no port '{name}'. {suggest(name, CONDITIONS if name[0] == '_' else declared)}"
+            )
         port = declared[name]
         # Groot2 saves a port that was left unset as an empty string.
         if text or (isinstance(port, Input) and port.default is REQUIRED and _may_be_empty(port)):
@@ -131,10 +143,19 @@ def _ports(node_id: str, cls: type[Node], given: Mapping[str, str], scope: Scope
             except ValueError as error:
                 raise place.error(sentence(f"port '{name}' of {node_id}: {error}")) from None
     for name, port in declared.items():
-        required = port.default is REQUIRED if isinstance(port, Input) else isinstance(port, Output) and port.bare
+        required = (
+            port.default is REQUIRED if isinstance(port, Input) else isinstance(port, Output | Entry) and port.bare
+        )
         if required and name not in values:
             raise place.error(f"{node_id} needs its port '{name}' ({type_name(port.kind)}). Add {name}=\"...\".")
     return values
+
+
+def _script(name: str, text: str, scope: Scope, place: Place) -> Program:
+    try:
+        return Program(text, parse_script(text, scope.resolve))
+    except ValueError as error:
+        raise place.error(f"{name}: {error}.") from None
 
 
 def _may_be_empty(port: Input[object]) -> bool:
@@ -142,10 +163,14 @@ def _may_be_empty(port: Input[object]) -> bool:
 
 
 def _value(port: Port, text: str, scope: Scope) -> object:
+    if port.kind is Program:
+        return Program(text, parse_script(text, scope.resolve))
     if (key := key_in(text, port.name)) is not None:
         return scope.resolve(key)
     if isinstance(port, Input):
         return port.accept(text)
-    if isinstance(port, Output) and port.bare:
+    if not isinstance(port, Output | Entry):
+        return text
+    if port.bare:
         return scope.resolve(text.strip())
     raise ValueError(f"an output needs a key. Write {{{text}}}")

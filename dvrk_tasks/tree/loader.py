@@ -1,23 +1,26 @@
 """Loading a tree file with every check that needs no tick."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from dvrk_tasks.tree.dataflow import check_dataflow
 from dvrk_tasks.tree.document import Document, read_document
 from dvrk_tasks.tree.expansion import Expansion
+from dvrk_tasks.tree.ordering import check_leases, check_reads
 from dvrk_tasks.tree.registry import Registry
 from dvrk_tasks.tree.spec import Key, TreeSpec
 
 
 def load_tree(path: Path, registry: Registry, search: Sequence[Path] = ()) -> TreeSpec:
     """A file's main tree, ready to run. Raises InputError."""
-    document = read_document(path, search)
+    return main_tree(read_document(path, search), registry)
+
+
+def main_tree(document: Document, registry: Registry) -> TreeSpec:
     if (main := document.main()) is None:
         names = ", ".join(document.own_trees or document.trees)
         raise document.root.place.error(f'which tree should run: {names}? Add main_tree_to_execute="..." to <root>.')
-    tree = Expansion(document, registry).tree(main)
-    check_dataflow(tree, supplied=lambda key: False)
+    tree = _checked(Expansion(document, registry).tree(main), lambda key: False)
     for name in document.own_trees:
         if name != main:
             _as_subtree(document, registry, name, is_main=False)
@@ -32,11 +35,18 @@ def check_file(path: Path, registry: Registry, search: Sequence[Path] = ()) -> l
     return [_as_subtree(document, registry, name, is_main=name == main) for name in names]
 
 
+def _checked(tree: TreeSpec, supplied: Callable[[Key], bool]) -> TreeSpec:
+    check_leases(tree, check_dataflow(tree, supplied))
+    check_reads(tree, supplied)
+    return tree
+
+
 def _as_subtree(document: Document, registry: Registry, name: str, is_main: bool) -> TreeSpec:
-    tree, model = Expansion(document, registry).tree(name), document.models.get(name)
+    tree, model = Expansion(document, registry, allow_foreign=True).tree(name), document.models.get(name)
+    # A file with foreign nodes is for another program, which may fill the blackboard and define enumerations.
+    hosted = document.has_foreign_nodes(registry.nodes)
 
     def supplied(key: Key) -> bool:
-        return "/" not in key.path and (not is_main or (model is not None and key.path in model.ports))
+        return hosted or ("/" not in key.path and (not is_main or (model is not None and key.path in model.ports)))
 
-    check_dataflow(tree, supplied)
-    return tree
+    return _checked(tree, supplied)

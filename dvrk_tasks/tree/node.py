@@ -1,23 +1,26 @@
 """The base of every node: ports, failures, and a tick and a halt with BehaviorTree.CPP's semantics."""
 
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from typing import Any, ClassVar, TypeAlias
 
 from py_trees import composites, decorators
 from py_trees.behaviour import Behaviour
 from py_trees.blackboard import Blackboard
-from py_trees.common import Access, Status
+from py_trees.common import Access, ParallelPolicy, Status
 
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.tree.failure import Failure
 from dvrk_tasks.tree.ports import REQUIRED, Input, Output, ports_of
 from dvrk_tasks.tree.run import Run
-from dvrk_tasks.tree.spec import Key, NodeSpec
+from dvrk_tasks.tree.spec import PRECONDITIONS, Key, NodeSpec
 
 SUCCESS, FAILURE, RUNNING = Status.SUCCESS, Status.FAILURE, Status.RUNNING
 
 SKIPPED = Status.INVALID
 """py_trees has no such status. A node that is still INVALID after its tick was skipped."""
+
+_WORDS = {SUCCESS: "success", FAILURE: "failure", SKIPPED: "skipped"}
 
 Ticking: TypeAlias = Generator[Behaviour, None, Status]
 """Yields the nodes below that were ticked, for py_trees' visitors, and returns the new status."""
@@ -29,10 +32,15 @@ class Node(Behaviour):
     kind: ClassVar[str]
     """Action, Control, Decorator or SubTree, as in a TreeNodesModel."""
     child_counts: ClassVar[range]
+    repeats: ClassVar[bool] = False
+    """Whether it may run a child again."""
+    commands: ClassVar[str] = ""
+    """For a leaf that moves an arm, the port that names the arm or holds its motion."""
 
     def __init__(self, spec: NodeSpec, run: Run, children: list["Node"]) -> None:
         Behaviour.__init__(self, spec.name)
         self.spec, self.run, self.nodes = spec, run, children
+        self.preorder, self._started = -1, False
         self.failure: Failure | None = None
         self.waiting_for = ""
         """What another branch must do before this node can go on."""
@@ -54,7 +62,22 @@ class Node(Behaviour):
 
     @property
     def path(self) -> str:
-        return f"{self.parent.path} > {self.name}" if isinstance(self.parent, Node) else self.name
+        """The names down to this node, without those of control nodes that were given none."""
+        names, node = [self.name], self.parent
+        while isinstance(node, Node):
+            if node.kind == "SubTree" or node.name != node.spec.id:
+                names.append(node.name)
+            node = node.parent
+        return " > ".join(reversed(names))
+
+    def read_key(self, key: Key) -> object:
+        try:
+            return Blackboard.storage[self.run.namespace + key.path]
+        except KeyError:
+            raise KeyError(key) from None
+
+    def write_key(self, key: Key, value: object) -> None:
+        self.run.write(key, value)
 
     def read_port(self, port: Input[Any]) -> object:
         if port.name not in self._keys:
@@ -68,8 +91,8 @@ class Node(Behaviour):
             raise ActionError("bad_input", f"Port '{port.name}' reads {self.spec.ports[port.name]}: {error}.") from None
 
     def write_port(self, port: Output[Any], value: object) -> None:
-        if port.name in self._keys:
-            self.blackboards[0].set(self._keys[port.name], value)
+        if isinstance(key := self.spec.ports.get(port.name), Key):
+            self.run.write(key, value, self.blackboards[0])
 
     def fail(self, code: str, message: str) -> Status:
         """Note why this node fails, and return FAILURE."""
@@ -91,10 +114,21 @@ class Node(Behaviour):
         return self.status
 
     def tick(self) -> Iterator[Behaviour]:
+        run, conditions, status = self.run, self.spec.conditions, None
         try:
-            if self.status is not RUNNING:
-                self._start()
-            status = yield from self.step()
+            if run.debugger and not self._started and run.debugger.holds(self.preorder, not self.nodes):
+                status = self.status = RUNNING
+                run.lively = True
+            elif run.debugger and self.preorder in run.debugger.doomed:
+                status = self._inject_failure(run.debugger.doomed.pop(self.preorder))
+            elif conditions:
+                status = self._precondition()
+            if status is None:
+                if not self._started:
+                    self._start()
+                status = yield from self.step()
+            if conditions and self._started:
+                self._postcondition(status)
         except ActionError as error:
             status = self.fail(error.code, error.message)
         if status is not RUNNING:
@@ -103,8 +137,11 @@ class Node(Behaviour):
 
     def stop(self, new_status: Status = Status.INVALID) -> None:
         """Halt the node if it is running, and forget its status."""
-        if self.status is RUNNING:
-            self._end(new_status)
+        if self._started:
+            self._end(new_status, halted=True)
+            if script := self.spec.conditions.get("_onHalted"):
+                with suppress(ActionError):  # A halt cannot fail.
+                    script.run(self)
         self.status = new_status
         for child in self.nodes:
             if child.status is not Status.INVALID:
@@ -119,23 +156,50 @@ class Node(Behaviour):
         active = [child for child in self.nodes if child.status is self.status]
         return None if self.status is Status.INVALID else active[-1].tip() if active else self
 
+    def _precondition(self) -> Status | None:
+        conditions = self.spec.conditions
+        if self._started:
+            if "_while" in conditions and not conditions["_while"].holds(self):
+                self.stop()
+                return SKIPPED
+            return None
+        self.failure = None
+        for name, status in zip(PRECONDITIONS, (FAILURE, SUCCESS, SKIPPED, SKIPPED), strict=True):
+            if name in conditions and conditions[name].holds(self) != (name == "_while"):
+                self._postcondition(status)
+                return self.fail("failed", f'"{conditions[name]}" is true.') if status is FAILURE else status
+        return None
+
+    def _postcondition(self, status: Status) -> None:
+        for name in {SUCCESS: ("_onSuccess", "_post"), FAILURE: ("_onFailure", "_post")}.get(status, ()):
+            if name in self.spec.conditions:
+                self.spec.conditions[name].run(self)
+
+    def _inject_failure(self, code: str) -> Status:
+        if not self._started:
+            self._start()
+        return self.fail(code, "It was made to fail from the viewer.")
+
     def _start(self) -> None:
         for child in self.nodes:
             if child.status is not Status.INVALID:
                 child.stop()
         self.status, self.failure, self.feedback_message = RUNNING, None, ""
-        self.run.lively = True
+        self._started = self.run.lively = True
+        self.run.observer.on_status(self, "running")
         self.initialise()
 
-    def _end(self, status: Status) -> None:
+    def _end(self, status: Status, halted: bool = False) -> None:
         self.halt_children()
         if status is not FAILURE:
             self.failure = None
         elif self.failure is None:
             self.fail("failed", self.feedback_message or f"{self.name} failed.")
-        self.status, self.waiting_for = status, ""
+        started, self._started, self.status, self.waiting_for = self._started, False, status, ""
         self.run.lively = True
-        self.terminate(status)
+        if started:
+            self.terminate(status)
+        self.run.observer.on_status(self, "halted" if halted else _WORDS[status])
 
 
 class Control(Node):
@@ -155,6 +219,10 @@ class SequenceLike(Control, composites.Sequence):  # type: ignore[override]
 
 class SelectorLike(Control, composites.Selector):  # type: ignore[override]
     memory = True
+
+
+class ParallelLike(Control, composites.Parallel):  # type: ignore[override]
+    policy = ParallelPolicy.SuccessOnAll(synchronise=True)
 
 
 class Decorator(Node, decorators.Decorator):

@@ -5,11 +5,14 @@ from functools import cache
 from typing import Any, Generic, Protocol, TypeVar
 
 from dvrk_tasks.errors import suggest
+from dvrk_tasks.tree.spec import Key
 from dvrk_tasks.tree.values import convert, element_type
 
 T = TypeVar("T")
 
 REQUIRED: Any = object()
+
+_TAKEN = ("name", "id", "status", "parent", "children", "nodes", "spec", "run", "failure", "kind", "logger", "preorder")
 
 
 class _Wired(Protocol):
@@ -25,7 +28,10 @@ class Port:
         self.kind, self.description = kind, description
 
     def __set_name__(self, owner: type, name: str) -> None:
-        # A trailing underscore lets a port have the name of a Python keyword.
+        # A trailing underscore lets a port have the name of a Python keyword, or of one of a node's own attributes.
+        inherited = (vars(base).get(name, self) for base in owner.__mro__[1:])
+        if name in _TAKEN or not all(isinstance(value, Port) for value in inherited):
+            raise TypeError(f"every node has an attribute '{name}'; declare the port as '{name}_'")
         self.name = name.removesuffix("_")
 
 
@@ -64,16 +70,37 @@ class Output(Port, Generic[T]):
 
     `copies` names an input whose value it passes on, and `each` says that it passes on that list's items; the loader
     follows types through both. With `bare`, the tree must connect it, and may name the key without braces.
+    For a motion, `arm_port` names the input that says whose it is.
     """
 
     def __init__(
-        self, kind: type[T], description: str, *, copies: str = "", each: bool = False, bare: bool = False
+        self,
+        kind: type[T],
+        description: str,
+        *,
+        copies: str = "",
+        each: bool = False,
+        bare: bool = False,
+        arm_port: str = "",
     ) -> None:
         super().__init__(kind, description)
-        self.copies, self.each, self.bare = copies, each, bare
+        self.copies, self.each, self.bare, self.arm_port = copies, each, bare, arm_port
 
     def __set__(self, node: _Wired, value: T) -> None:
         node.write_port(self, value)
+
+
+class Entry(Port):
+    """Names a key, with or without braces, for a node that works on the entry itself."""
+
+    bare = True
+
+    def __init__(self, description: str) -> None:
+        super().__init__(object, description)
+
+    def __get__(self, node: Any, owner: type) -> Key:
+        key: Key = self if node is None else node.spec.ports[self.name]  # type: ignore[assignment]
+        return key
 
 
 @cache

@@ -1,6 +1,7 @@
 """The nodes that a tree may name."""
 
 from collections.abc import Iterable
+from types import ModuleType
 
 from py_trees.behaviour import Behaviour
 
@@ -12,6 +13,7 @@ from dvrk_tasks.tree.nodes import (
     fallbacks,
     loops,
     parallels,
+    queues,
     recovery,
     results,
     sequences,
@@ -19,21 +21,16 @@ from dvrk_tasks.tree.nodes import (
     timers,
 )
 
-_BUILT_IN: tuple[type[Node], ...] = (
-    *(sequences.Sequence, sequences.ReactiveSequence, fallbacks.Fallback, fallbacks.ReactiveFallback),
-    *(parallels.Parallel, branches.IfThenElse),
-    *(loops.RetryUntilSuccessful, loops.Repeat, loops.ForEach),
-    *(recovery.RecoveryNode, recovery.TryCatch, recovery.FailedWith),
-    *(sharing.Lease, sharing.Meet, timers.Timeout, timers.Sleep, blackboard.SetBlackboard),
-    *(results.Inverter, results.ForceSuccess, results.ForceFailure, results.AlwaysSuccess, results.AlwaysFailure),
-)
+_MODULES = (sequences, fallbacks, parallels, branches, loops, queues, recovery, sharing, timers, results, blackboard)
 
-UNSUPPORTED = frozenset(
-    """SequenceWithMemory AsyncSequence AsyncFallback ParallelAll WhileDoElse Switch2 Switch3 Switch4 Switch5
-    Switch6 Delay KeepRunningUntilFailure RunOnce Precondition LoopInt LoopBool LoopDouble LoopString Script
-    ScriptCondition UnsetBlackboard WasEntryUpdated SkipUnlessUpdated WaitValueUpdate ManualSelector""".split()  # noqa: SIM905
-)
-"""BehaviorTree.CPP's other built-in nodes, which are refused by name."""
+UNSUPPORTED = frozenset({"ManualSelector", "SubTreePlus", "SequenceStar", "RetryUntilSuccesful"})
+"""Nodes of BehaviorTree.CPP, or of its version 3, that are refused by name."""
+
+
+def nodes_in(module: ModuleType) -> list[type[Behaviour]]:
+    """The behaviours that a module defines, except those whose names start with an underscore."""
+    classes = (value for name, value in vars(module).items() if isinstance(value, type) and name[0] != "_")
+    return [cls for cls in classes if issubclass(cls, Behaviour) and cls.__module__ == module.__name__]
 
 
 class Registry:
@@ -41,7 +38,7 @@ class Registry:
 
     def __init__(self, leaves: Iterable[type[Behaviour]] = ()) -> None:
         self.nodes: dict[str, type[Node]] = {}
-        for cls in (*_BUILT_IN, *leaves):
+        for cls in (*(cls for module in _MODULES for cls in nodes_in(module)), *leaves):
             self.add(cls)
 
     def add(self, cls: type[Behaviour]) -> None:

@@ -3,14 +3,31 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import count
+from typing import Any
 
 from py_trees.behaviour import Behaviour
+from py_trees.blackboard import Blackboard, Client
 
 from dvrk_tasks.tree.clock import Clock
+from dvrk_tasks.tree.debugger import Debugger
 from dvrk_tasks.tree.goals import ActionClient
 from dvrk_tasks.tree.leases import Leases
+from dvrk_tasks.tree.spec import Key
 
-_NUMBERS = count(1)
+_NUMBERS, _WRITES = count(1), count(1)
+
+
+class Observer:
+    """Hears what happens in a run, and does nothing."""
+
+    def on_status(self, node: Any, status: str) -> None:
+        """running, success, failure, skipped or halted."""
+
+    def on_write(self, key: Key, value: object) -> None:
+        pass
+
+    def on_goal(self, node: Any, phase: str, content: object) -> None:
+        """The phase is goal, feedback or result."""
 
 
 @dataclass(eq=False)
@@ -29,3 +46,19 @@ class Run:
     """Sentences that leaves add to the run's report."""
     lively: bool = False
     """Whether this tick has met anything that has ended, or that can end without help from another node."""
+    observer: Observer = field(default_factory=Observer)
+    debugger: Debugger | None = None
+    writes: dict[Key, int] = field(default_factory=dict)
+    """For each entry, a number that grows with each write."""
+    nodes: list[Any] = field(default_factory=list)
+    """Parents first. A node's place here is its number."""
+
+    def write(self, key: Key, value: object, client: Client | None = None) -> None:
+        (client or Blackboard).set(self.namespace + key.path, value)
+        self.writes[key], self.lively = next(_WRITES), True
+        self.observer.on_write(key, value)
+
+    def unset(self, key: Key) -> None:
+        Blackboard.unset(self.namespace + key.path)
+        self.writes.pop(key, None)
+        self.observer.on_write(key, None)

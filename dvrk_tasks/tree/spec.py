@@ -9,6 +9,10 @@ from dvrk_tasks.errors import InputError
 
 if TYPE_CHECKING:
     from dvrk_tasks.tree.node import Node
+    from dvrk_tasks.tree.script import Program
+
+PRECONDITIONS = ("_failureIf", "_successIf", "_skipIf", "_while")
+CONDITIONS = (*PRECONDITIONS, "_onSuccess", "_onFailure", "_onHalted", "_post")
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class NodeSpec:
     """A `Key` or a literal's value, for each port that the file sets."""
     children: tuple["NodeSpec", ...] = ()
     description: str = ""
+    conditions: Mapping[str, "Program"] = field(default_factory=dict)
 
     def walk(self) -> Iterator["NodeSpec"]:
         """This node and all below it, parents first."""

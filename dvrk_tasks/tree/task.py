@@ -4,21 +4,29 @@ from py_trees.blackboard import Blackboard
 from py_trees.common import Status
 
 from dvrk_tasks.tree.clock import Clock
+from dvrk_tasks.tree.debugger import Debugger
 from dvrk_tasks.tree.failure import Failure
 from dvrk_tasks.tree.goals import ActionClient
 from dvrk_tasks.tree.node import RUNNING, Node
-from dvrk_tasks.tree.run import Run
+from dvrk_tasks.tree.run import Observer, Run
 from dvrk_tasks.tree.spec import NodeSpec, TreeSpec
 
 
 class Task:
     """Tick it here, or hand `root` to a py_trees BehaviourTree. Close it to clear its part of the blackboard."""
 
-    def __init__(self, tree: TreeSpec, clock: Clock, client: ActionClient) -> None:
-        self.run = Run(clock, client)
+    def __init__(
+        self,
+        tree: TreeSpec,
+        clock: Clock,
+        client: ActionClient,
+        observer: Observer | None = None,
+        debugger: Debugger | None = None,
+    ) -> None:
+        self.run = Run(clock, client, observer=observer or Observer(), debugger=debugger)
         self.root = self._build(tree.root)
         for preset in tree.presets:
-            Blackboard.set(self.run.namespace + preset.key.path, preset.text)
+            self.run.write(preset.key, preset.text)
 
     @property
     def failure(self) -> Failure | None:
@@ -32,6 +40,14 @@ class Task:
     def settled(self) -> bool:
         """Whether no node is running and every halted goal has ended."""
         return self.root.status is not RUNNING and self.run.leases.settled()
+
+    @property
+    def resting(self) -> bool:
+        """Whether a pause has taken hold: no goal is under way, except any that waits for another."""
+        if not (self.run.debugger and self.run.debugger.holding and self.run.leases.settled()):
+            return False
+        handles = (getattr(leaf, "handle", None) for leaf in self.active_leaves())
+        return all(handle is None or getattr(handle.feedback, "waiting", False) for handle in handles)
 
     def tick(self) -> Status:
         self.root.tick_once()
@@ -64,4 +80,8 @@ class Task:
                 del table[key]
 
     def _build(self, spec: NodeSpec) -> Node:
-        return spec.cls(spec, self.run, [self._build(child) for child in spec.children])
+        number = len(self.run.nodes)
+        self.run.nodes.append(None)
+        node = self.run.nodes[number] = spec.cls(spec, self.run, [self._build(child) for child in spec.children])
+        node.preorder = number
+        return node

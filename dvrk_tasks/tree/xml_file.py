@@ -31,9 +31,20 @@ class Element:
         return self.attributes[attribute]
 
 
+def as_xml(element: Element) -> etree._Element:
+    made = etree.Element(element.tag, dict(element.attributes))
+    made.text = element.text or None
+    made.extend(map(as_xml, element.children))
+    return made
+
+
 def read_xml(path: Path) -> Element:
+    return parse_xml(read_text(path, MOST_BYTES), path)
+
+
+def parse_xml(text: str, path: Path) -> Element:
     # The text is already decoded, so the declaration's encoding no longer applies.
-    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), read_text(path, MOST_BYTES))
+    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     if not text.strip():
         raise InputError('is empty. A tree file starts with <root BTCPP_format="4">.', path)
     parser = etree.XMLParser(

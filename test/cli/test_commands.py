@@ -20,7 +20,7 @@ def test_a_campaign_repeats_single_runs():
 def test_a_failed_task_says_why(tmp_path):
     done = dvrk_tasks("run", write_tree(tmp_path, '<Sequence><SurveyBoard/><LocateBlock peg="9"/></Sequence>'))
     assert done.returncode == 1
-    assert "Peg 9 is empty. [empty] At Main > Sequence > LocateBlock (tree.xml:3)." in done.stdout
+    assert "Peg 9 is empty. [empty] At Main > LocateBlock (tree.xml:3)." in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def test_an_exception_halts_the_siblings_and_no_fallback_hides_it(tmp_path):
     bench = Bench(tmp_path, '<Parallel><Use arm="A"/><Fallback><Explode/><AlwaysSuccess/></Fallback></Parallel>')
     assert bench.play() == "F"
     assert bench.transport.goals[0].cancelled
-    assert (bench.task.failure.code, bench.task.failure.path) == ("crashed", "Main > Parallel > Fallback > Explode")
+    assert (bench.task.failure.code, bench.task.failure.path) == ("crashed", "Main > Explode")
 
 
 def test_subtrees_have_their_own_keys_and_remap(tmp_path):

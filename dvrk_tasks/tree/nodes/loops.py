@@ -1,6 +1,8 @@
 """Nodes that run their child more than once. One that ends within a tick goes again only at the next tick."""
 
-from dvrk_tasks.tree.failure import UNMATCHED
+from py_trees.common import Status
+
+from dvrk_tasks.tree.failure import UNMATCHED, Failure
 from dvrk_tasks.tree.node import FAILURE, RUNNING, SKIPPED, SUCCESS, Decorator, Ticking
 from dvrk_tasks.tree.ports import Input, Output
 
@@ -8,6 +10,7 @@ from dvrk_tasks.tree.ports import Input, Output
 class RetryUntilSuccessful(Decorator):
     """Run the child again when it fails."""
 
+    repeats = True
     num_attempts = Input(int, "Attempts in all; -1 for no limit.", least=-1)
 
     def initialise(self) -> None:
@@ -32,6 +35,7 @@ class RetryUntilSuccessful(Decorator):
 class Repeat(Decorator):
     """Run the child several times, unless it fails."""
 
+    repeats = True
     num_cycles = Input(int, "How often; -1 for ever.", least=-1)
 
     def initialise(self) -> None:
@@ -52,6 +56,7 @@ class Repeat(Decorator):
 class ForEach(Decorator):
     """Run the child once for each item of a list, unless it fails. An empty list succeeds."""
 
+    repeats = True
     items = Input(tuple[object, ...], "The list, read once at the start.")
     item = Output(object, "The current item.", copies="items", each=True)
 
@@ -66,3 +71,29 @@ class ForEach(Decorator):
             if self.child.status is not SUCCESS and self.child.status is not SKIPPED:
                 return self.adopt(self.child)
         return SUCCESS
+
+
+class KeepRunningUntilFailure(Decorator):
+    """Run the child again whenever it succeeds."""
+
+    repeats = True
+
+    def step(self) -> Ticking:
+        yield from self.child.tick()
+        return RUNNING if self.child.status is SUCCESS else self.adopt(self.child)
+
+
+class RunOnce(Decorator):
+    """Run the child to its end only once."""
+
+    then_skip = Input(bool, "Afterwards be skipped, or else repeat the child's result.", default=True)
+
+    _result: tuple[Status, Failure | None] | None = None
+
+    def step(self) -> Ticking:
+        if self._result:
+            status, self.failure = self._result
+            return SKIPPED if self.then_skip else status
+        if (status := (yield from super().step())) in (SUCCESS, FAILURE):
+            self._result = status, self.failure
+        return status

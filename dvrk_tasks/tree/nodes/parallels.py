@@ -1,10 +1,7 @@
 """Nodes whose children run at the same time."""
 
-from py_trees import composites
-from py_trees.common import ParallelPolicy
-
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.tree.node import FAILURE, RUNNING, SKIPPED, SUCCESS, Control, Ticking
+from dvrk_tasks.tree.node import FAILURE, RUNNING, SKIPPED, SUCCESS, ParallelLike, Ticking
 from dvrk_tasks.tree.ports import Input
 from dvrk_tasks.tree.spec import NodeSpec
 
@@ -19,13 +16,11 @@ def _why_impossible(port: str, count: object, children: int) -> str:
     return ""
 
 
-class Parallel(Control, composites.Parallel):  # type: ignore[override]
+class Parallel(ParallelLike):
     """Tick all unfinished children. Once enough have succeeded or failed, halt the rest."""
 
     success_count = Input(int, "How many must succeed; -1 means all.", default=-1)
     failure_count = Input(int, "How many failures make it fail; -1 means all.", default=1)
-
-    policy = ParallelPolicy.SuccessOnAll(synchronise=True)
 
     @classmethod
     def objection(cls, spec: NodeSpec) -> str:
@@ -57,3 +52,23 @@ class Parallel(Control, composites.Parallel):  # type: ignore[override]
             if count - self._failures < self._needed or self._failures == self._fatal:
                 return FAILURE
         return SKIPPED if skipped == count else RUNNING
+
+
+class ParallelAll(ParallelLike):
+    """Run every child to its end, and then fail if too many did."""
+
+    max_failures = Input(int, "This many failures, or more, make it fail; -1 means all.", default=1)
+
+    @classmethod
+    def objection(cls, spec: NodeSpec) -> str:
+        return Parallel.objection(spec)
+
+    def step(self) -> Ticking:
+        for child in self.nodes:
+            if child.status is not SUCCESS and child.status is not FAILURE:
+                yield from child.tick()
+                self.failure = self.failure or child.failure
+        statuses = [child.status for child in self.nodes]
+        if RUNNING in statuses or statuses.count(SKIPPED) == len(statuses):
+            return RUNNING if RUNNING in statuses else SKIPPED
+        return FAILURE if statuses.count(FAILURE) >= _threshold(self.max_failures, len(statuses)) else SUCCESS

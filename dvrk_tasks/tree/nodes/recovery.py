@@ -13,7 +13,7 @@ from dvrk_tasks.tree.ports import Input
 class RecoveryNode(SelectorLike):
     """Run the first child. When it fails, run the second; if that succeeds, try the first again. As in Nav2."""
 
-    child_counts = range(2, 3)
+    child_counts, repeats = range(2, 3), True
     number_of_retries = Input(int, "How often to recover and try again.", default=1, least=0)
 
     def initialise(self) -> None:

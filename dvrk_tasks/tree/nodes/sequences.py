@@ -1,10 +1,12 @@
 """Nodes that need every child to succeed, in order."""
 
-from dvrk_tasks.tree.node import SKIPPED, SUCCESS, SequenceLike, Ticking
+from dvrk_tasks.tree.node import RUNNING, SKIPPED, SUCCESS, SequenceLike, Ticking
 
 
 class Sequence(SequenceLike):
     """Run the children in order until one fails. Resumes at the running child."""
+
+    yields = False
 
     def initialise(self) -> None:
         self._index, self._outcome = 0, SKIPPED
@@ -12,19 +14,37 @@ class Sequence(SequenceLike):
     def step(self) -> Ticking:
         while self._index < len(self.nodes):
             child = self.nodes[self._index]
+            was_running = child.status is RUNNING
             yield from child.tick()
             if child.status is SUCCESS:
                 self._outcome = SUCCESS
             elif child.status is not SKIPPED:
                 return self.adopt(child)
             self._index += 1
+            if self.yields and child.status is SUCCESS and not was_running and self._index < len(self.nodes):
+                return RUNNING
         return self._outcome
+
+
+class AsyncSequence(Sequence):
+    """Like Sequence, but wait a tick after each child that succeeds at once, so that it can be halted there."""
+
+    yields = True
+
+
+class SequenceWithMemory(AsyncSequence):
+    """Like AsyncSequence, but after a failure or a halt it starts again at the child that it had reached."""
+
+    _index = 0
+
+    def initialise(self) -> None:
+        self._index, self._outcome = self._index % len(self.nodes), SKIPPED
 
 
 class ReactiveSequence(SequenceLike):
     """Like Sequence, but start from the first child at every tick, and halt a later one if an earlier one objects."""
 
-    memory = False
+    memory, repeats = False, True
 
     def step(self) -> Ticking:
         outcome = SKIPPED

@@ -41,3 +41,17 @@ class Timeout(_Timed, Decorator):
         if self._limit and self.time_is_up():
             return self.fail("timeout", f"{self.child.name} took longer than {self._limit} ms.")
         return (yield from super().step())
+
+
+class Delay(_Timed, Decorator):
+    """Wait, then run the child."""
+
+    delay_msec = Input(int, "Milliseconds.", least=0)
+
+    def initialise(self) -> None:
+        self.start_timer(self.delay_msec)
+
+    def step(self) -> Ticking:
+        if self.child.status is not RUNNING and not self.time_is_up():
+            return RUNNING
+        return (yield from super().step())

@@ -1,0 +1,44 @@
+"""Pausing, stepping, breakpoints and forced failures. Any thread may call its commands."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(eq=False)
+class Debugger:
+    """A pause keeps leaves from starting. Goals that are under way finish, so the arms come to rest on their paths."""
+
+    paused: bool = False
+    breakpoints: set[int] = field(default_factory=set)
+    """Nodes, by their number, before which to pause."""
+    doomed: dict[int, str] = field(default_factory=dict)
+    """Leaves that are to fail at their next tick, with a code."""
+    stopped_at: int | None = None
+    meddled: bool = False
+    _steps: int = 0
+    _passing: int | None = None
+
+    def pause(self) -> None:
+        self.paused = self.meddled = True
+
+    def resume(self) -> None:
+        self._passing, self.stopped_at, self.paused = self.stopped_at, None, False
+
+    def step(self) -> None:
+        """Let one more leaf start."""
+        self._passing, self.stopped_at, self.paused = self.stopped_at, None, True
+        self._steps += 1
+
+    @property
+    def holding(self) -> bool:
+        return self.paused and not self._steps
+
+    def holds(self, number: int, is_leaf: bool) -> bool:
+        """Whether a node that is about to start must wait."""
+        if number in self.breakpoints and number != self._passing and not self.holding:
+            self.paused, self.meddled, self.stopped_at, self._steps = True, True, number, 0
+        if self.holding and (is_leaf or number in self.breakpoints):
+            self.stopped_at = number if self.stopped_at is None else self.stopped_at
+            return True
+        self._passing = None if number == self._passing else self._passing
+        self._steps -= is_leaf and self._steps > 0
+        return False

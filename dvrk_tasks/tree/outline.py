@@ -1,0 +1,71 @@
+"""Any well-formed tree file as a plain outline, whether or not its nodes are known."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from dvrk_tasks.tree.document import EDITOR_ATTRIBUTES, KINDS
+from dvrk_tasks.tree.expansion import MOST_NODES
+from dvrk_tasks.tree.xml_file import MOST_DEPTH, Element, read_xml
+
+
+@dataclass(frozen=True)
+class Entry:
+    depth: int
+    label: str
+    details: str
+    kind: str
+    """tree, control or leaf."""
+
+
+def _gather(path: Path, search: Sequence[Path], trees: dict[str, Element], seen: set[Path]) -> Element:
+    root = read_xml(path)
+    seen.add(path.resolve())
+    for child in root.children if root.tag != "BehaviorTree" else (root,):
+        name = child.attributes.get("path", "")
+        if child.tag == "BehaviorTree":
+            trees[child.attributes.get("ID", f"tree {len(trees) + 1}")] = child
+        elif child.tag == "include" and name and len(seen) < 200:
+            found = next((folder / name for folder in (path.parent, *search) if (folder / name).is_file()), None)
+            if found and found.resolve() not in seen:
+                _gather(found, search, trees, seen)
+    return root
+
+
+def outline(path: Path, search: Sequence[Path] = ()) -> list[Entry]:
+    """Parents first, with subtrees expanded: the main tree, or else each tree that no other calls."""
+    trees: dict[str, Element] = {}
+    root, entries, shown = _gather(path, search, trees, set()), list[Entry](), set[str]()
+    if not trees:
+        raise root.place.error('there is no tree. Add a <BehaviorTree ID="...">.')
+
+    def walk(element: Element, depth: int, calls: tuple[str, ...]) -> Iterator[Entry]:
+        is_tree = element.tag in ("SubTree", "SubTreePlus", "BehaviorTree") or element.tag in trees
+        kind = element.attributes.get("ID", element.tag) if is_tree or element.tag in KINDS else element.tag
+        name, children = element.attributes.get("name") or kind, element.children
+        ports = (
+            f"{k}={' '.join(v.split())}"
+            for k, v in element.attributes.items()
+            if k not in ("ID", "name", *EDITOR_ATTRIBUTES)
+        )
+        if is_tree and kind in trees and kind not in calls and len(entries) < MOST_NODES and depth < MOST_DEPTH:
+            children, calls = trees[kind].children, (*calls, kind)
+            shown.add(kind)
+        label = kind if name == kind else f"{name} ({kind})"
+        yield Entry(depth, label, "  ".join(ports), "tree" if is_tree else "control" if children else "leaf")
+        for child in children:
+            yield from walk(child, depth + 1, calls)
+
+    called = {found for tree in trees.values() for found in _calls(tree)}
+    main = root.attributes.get("main_tree_to_execute")
+    own = [name for name, tree in trees.items() if tree.place.file == path] or list(trees)
+    for name in [main] if main in trees else sorted(own, key=lambda name: name in called):
+        if name is not None and name not in shown:
+            entries.extend(walk(trees[name], 0, ()))
+    return entries
+
+
+def _calls(element: Element) -> Iterator[str]:
+    for child in element.children:
+        yield child.attributes.get("ID", child.tag)
+        yield from _calls(child)

@@ -1,0 +1,121 @@
+"""BehaviorTree.CPP's scripting language, parsed into a small syntax tree. Nothing is ever passed to `eval`."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from dvrk_tasks.tree.spec import Key
+
+Value: TypeAlias = int | float | str
+
+ASSIGNMENTS = (":=", "=", "+=", "-=", "*=", "/=")
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+
+_LEVELS = (("||",), ("&&",), COMPARISONS, ("..",), ("|", "^"), ("&",), ("+", "-"), ("*", "/"))
+"""Of binary operators, from the loosest to the tightest."""
+_MOST_DEPTH, _MOST_TOKENS = 20, 1000
+_TOKEN = re.compile(
+    r"""\s*(?:(?P<number>0[xX][0-9a-fA-F]+|[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)(?!\w)|(?P<name>@?[^\W\d]\w*)
+    |(?P<text>'[^']*'|"[^"]*")|(?P<sign>:=|[-+*/=!<>]=|&&|\|\||\.\.|[-+*/=<>!~&|^?:;()]))""",
+    re.VERBOSE,
+)
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A chain such as a - b + c, or a < b < c, is one operation with a sign between each two operands."""
+
+    signs: tuple[str, ...]
+    operands: tuple["Expression", ...]
+
+
+Expression: TypeAlias = Value | Key | Operation
+
+
+def parse_script(text: str, resolve: Callable[[str], Key]) -> tuple[Expression, ...]:
+    """The statements of a script. Raises ValueError with the cause."""
+    return _Parser(text, resolve).statements()
+
+
+class _Parser:
+    def __init__(self, text: str, resolve: Callable[[str], Key]) -> None:
+        self._resolve, self._depth, position = resolve, 0, 0
+        self._tokens: list[tuple[str, str]] = []
+        while text[position:].strip():
+            if not (found := _TOKEN.match(text, position)) or len(self._tokens) > _MOST_TOKENS:
+                raise ValueError("the script is too long" if found else f"cannot read '{text[position:].strip()[:20]}'")
+            self._tokens.append((str(found.lastgroup), found[str(found.lastgroup)]))
+            position = found.end()
+        self._tokens.reverse()
+
+    def statements(self) -> tuple[Expression, ...]:
+        statements = []
+        while self._tokens:
+            if not self._take(";"):
+                statements.append(self._assignment())
+                if self._tokens:
+                    self._expect(";")
+        if not statements:
+            raise ValueError("the script is empty")
+        return tuple(statements)
+
+    def _take(self, *signs: str) -> str:
+        return self._tokens.pop()[1] if self._tokens and self._tokens[-1] in [("sign", s) for s in signs] else ""
+
+    def _expect(self, sign: str) -> None:
+        if not self._take(sign):
+            raise ValueError(
+                f"expected '{sign}' " + (f"before '{self._tokens[-1][1]}'" if self._tokens else "at the end")
+            )
+
+    def _nested(self, rule: Callable[[], Expression]) -> Expression:
+        self._depth += 1
+        if self._depth > _MOST_DEPTH:
+            raise ValueError(f"the script is nested more than {_MOST_DEPTH} deep")
+        expression = rule()
+        self._depth -= 1
+        return expression
+
+    def _assignment(self) -> Expression:
+        left = self._choice()
+        if not (sign := self._take(*ASSIGNMENTS)):
+            return left
+        if not isinstance(left, Key):
+            raise ValueError(f"only a key can stand before '{sign}'")
+        return Operation((sign,), (left, self._choice()))
+
+    def _choice(self) -> Expression:
+        condition = self._binary(0)
+        if not self._take("?"):
+            return condition
+        yes = self._nested(self._choice)
+        self._expect(":")
+        return Operation(("?", ":"), (condition, yes, self._nested(self._choice)))
+
+    def _binary(self, level: int) -> Expression:
+        if level == len(_LEVELS):
+            return self._atom()
+        signs, operands = [], [self._binary(level + 1)]
+        while sign := self._take(*_LEVELS[level]):
+            signs.append(sign)
+            operands.append(self._binary(level + 1))
+        return Operation(tuple(signs), tuple(operands)) if signs else operands[0]
+
+    def _atom(self) -> Expression:
+        if sign := self._take("-", "!", "~"):
+            return Operation((sign,), (self._nested(self._atom),))
+        if self._take("("):
+            inside = self._nested(self._assignment)
+            self._expect(")")
+            return inside
+        if not self._tokens or self._tokens[-1][0] == "sign":
+            raise ValueError(
+                "a value is missing " + (f"before '{self._tokens[-1][1]}'" if self._tokens else "at the end")
+            )
+        kind, text = self._tokens.pop()
+        if kind == "number":
+            return int(text, 16) if text[:2].lower() == "0x" else int(text) if text.isdigit() else float(text)
+        if kind == "text":
+            return text[1:-1]
+        return text == "true" if text in ("true", "false") else self._resolve(text)
