@@ -20,7 +20,10 @@ setup(
     python_requires=">=3.10",
     packages=[*find_packages(include=[NAME, f"{NAME}.*"]), *SHARED],
     package_dir=SHARED,
-    package_data={NAME: ["py.typed"], **{package: ["*.xml", "*.yaml", "*.rviz", "*.npz"] for package in SHARED}},
+    package_data={
+        NAME: ["py.typed", "viewer/static/*"],
+        **{package: ["*.xml", "*.yaml", "*.rviz", "*.npz"] for package in SHARED},
+    },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -28,7 +31,9 @@ setup(
     ],
     install_requires=[
         "lxml>=4.8",
+        "aiohttp>=3.9",
         "matplotlib>=3.6",
+        "mcap>=1.1",
         "mujoco>=3.4",
         "numba>=0.60",
         "numpy>=1.24",
@@ -45,13 +50,16 @@ setup(
         "typer>=0.15",
     ],
     extras_require={
+        "cluster": ["distributed>=2024.1"],
         "train": ["gymnasium>=1.0", "torch>=2.4"],
         "dev": [
+            "distributed>=2024.1",
             "gymnasium>=1.0",
             "hypothesis",
             "import-linter",
             "lxml-stubs",
             "mypy==2.5.0",
+            "playwright",
             "pytest",
             "pytest-xdist",
             "ruff==0.17.8",

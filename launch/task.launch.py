@@ -18,15 +18,28 @@ ARGUMENTS = {
     "seed": ("0", "Fixes a simulator's layout and noise."),
     "namespace": ("", "For all the nodes and their topics."),
     "use_sim_time": ("false", "Follow the simulator's /clock."),
+    "record": ("", "The first task's recording. By default each goes to ~/.ros/dvrk_tasks."),
+    "view": ("false", "Serve the live view on loopback; the orchestrator prints its address."),
+    "extensions": ("", "Modules or .py files with more leaves and actions, separated by spaces."),
     "rviz": ("false", "Also start RViz."),
 }
 
 
 def nodes(context):
     given = {name: context.launch_configurations[name] for name in ARGUMENTS}
-    flags = {name: given[name].lower() in ("true", "1") for name in ("use_sim_time", "rviz")}
+    flags = {name: given[name].lower() in ("true", "1") for name in ("use_sim_time", "view", "rviz")}
     overrides = tuple(shlex.split(given["set"]))
-    graph = Graph(given["backend"], given["tree"], given["cell"], overrides, int(given["seed"]), flags["use_sim_time"])
+    graph = Graph(
+        given["backend"],
+        given["tree"],
+        given["cell"],
+        overrides,
+        int(given["seed"]),
+        flags["use_sim_time"],
+        given["record"],
+        flags["view"],
+        tuple(shlex.split(given["extensions"])),
+    )
     graph.check()
     parameters = {name: ParameterValue(value, value_type=type(value)) for name, value in graph.parameters().items()}
     shared = {"namespace": given["namespace"], "parameters": [parameters], "output": "screen"}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dvrk_tasks.actions import calibration, motion, needle, perception, planning
+from dvrk_tasks.errors import ActionError
 
 
 @dataclass(frozen=True)
@@ -49,3 +50,7 @@ ACTIONS = {
     )
 }
 """By the type of their goal."""
+
+
+def unserved(goal: object) -> ActionError:
+    return ActionError("no_server", f"Nothing serves {type(goal).__name__}. Add it to the extension's ACTIONS.")

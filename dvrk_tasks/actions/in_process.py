@@ -1,11 +1,12 @@
 """The transport with no ROS: actions are served in this process, and cost virtual time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from dvrk_tasks.actions.catalogue import ACTIONS
+from dvrk_tasks.actions.catalogue import ACTIONS, unserved
 from dvrk_tasks.actions.serve_motion import job_feedback, job_result, start_job
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.extensions import Action
 from dvrk_tasks.motion.job import Job
 from dvrk_tasks.motion.server import MotionServer
 from dvrk_tasks.scene.cell import Cell
@@ -13,6 +14,7 @@ from dvrk_tasks.tree.clock import Clock
 from dvrk_tasks.tree.goals import GoalState
 
 _INSTANT = 1e-9
+_OWN = "extension"
 
 
 @dataclass(eq=False)
@@ -20,6 +22,8 @@ class LocalGoal:
     """A `GoalHandle`."""
 
     goal: object
+    server: str
+    starts: float
     due: float
     """When a computed answer is delivered, or a motion is admitted."""
     state: GoalState = GoalState.PENDING
@@ -37,47 +41,67 @@ class InProcessClient:
     """An `ActionClient`. A computing server answers one goal at a time, from what it knew when it began."""
 
     def __init__(
-        self, clock: Clock, cell: Cell, motion: MotionServer, servers: Mapping[str, Callable[[object], object]]
+        self,
+        clock: Clock,
+        cell: Cell,
+        motion: MotionServer,
+        servers: Mapping[str, Callable[[object], object]],
+        own: Sequence[Action] = (),
     ) -> None:
-        self._clock, self._cell, self._motion, self._servers = clock, cell, motion, servers
-        self._refines = cell.scene == "pegs" and cell.motion.timing == "sqp"
-        self._free_at = dict.fromkeys(servers, 0.0)
-        self._live: list[LocalGoal] = []
+        self._clock, self._cell, self._motion, self._own = clock, cell, motion, {action.goal: action for action in own}
+        self._servers: dict[str, Callable[[object], object]] = {**servers}
+        self._servers[_OWN] = lambda goal: self._own[type(goal)].serve(goal, cell, motion.world())
+        self._free_at = dict.fromkeys(self._servers, 0.0)
+        self.live: list[LocalGoal] = []
+        self.on_success: Callable[[object], None] = lambda goal: None
+        """Hears of each motion goal that succeeds."""
 
     def send(self, goal: object) -> LocalGoal:
-        server = ACTIONS[type(goal)].server
-        handle = LocalGoal(goal, max(self._clock.now(), self._free_at.get(server, 0.0)) + self._cost(goal))
+        if type(goal) not in ACTIONS and type(goal) not in self._own:
+            raise unserved(goal)
+        server = ACTIONS[type(goal)].server if type(goal) in ACTIONS else _OWN
+        starts = max(self._clock.now(), self._free_at.get(server, 0.0))
+        handle = LocalGoal(goal, server, starts, starts + self._cost(goal))
         if server in self._free_at:
             self._free_at[server] = handle.due
-        self._live.append(handle)
+        self.live.append(handle)
         return handle
 
     def step(self) -> None:
         """Carry every goal forward to the clock's time."""
         now = self._clock.now() + _INSTANT
-        for handle in self._live:
-            server = self._servers.get(ACTIONS[type(handle.goal)].server)
+        for handle in self.live:
             if handle.cancelling and handle.job is None:
                 handle.state = GoalState.CANCELLED
-            elif server:
-                self._compute(handle, server, now)
+            elif handle.server in self._servers:
+                self._compute(handle, now)
             elif now >= handle.due:
                 self._move(handle)
-        self._live = [handle for handle in self._live if not handle.state.ended]
+        self.live = [handle for handle in self.live if not handle.state.ended]
 
     def _cost(self, goal: object) -> float:
-        searches = getattr(goal, "planner", "auto") not in ("straight", "auto")
-        key = "search" if searches else ACTIONS[type(goal)].latency
-        each = getattr(self._cell.sim.latency, "refine" if key == "plan" and self._refines else key)
-        return float(each * getattr(goal, "readings", 1))
+        if type(goal) not in ACTIONS:
+            return self._own[type(goal)].latency
+        cell, key = self._cell, ACTIONS[type(goal)].latency
+        if getattr(goal, "planner", "auto") not in ("straight", "auto"):
+            key = "search"
+        elif key == "plan" and cell.scene == "pegs" and cell.motion.timing == "sqp":
+            key = "refine"
+        elif key == "reading" and cell.needle.tracker == "depth":
+            return cell.sim.latency.look
+        return float(getattr(cell.sim.latency, key) * getattr(goal, "readings", 1))
 
-    def _compute(self, handle: LocalGoal, server: Callable[[object], object], now: float) -> None:
-        if handle.state is GoalState.PENDING and now >= handle.due - self._cost(handle.goal):
+    def _compute(self, handle: LocalGoal, now: float) -> None:
+        if handle.state is GoalState.PENDING and now >= handle.starts:
             handle.state = GoalState.ACTIVE
             try:
-                handle.result = server(handle.goal)
+                handle.result = self._servers[handle.server](handle.goal)
             except ActionError as error:
                 handle.error = error
+            except Exception as error:
+                if handle.server != _OWN:
+                    raise
+                handle.error = ActionError("crashed", f"The action raised {type(error).__name__}: {error}")
         if now >= handle.due:
             handle.state = GoalState.FAILED if handle.error else GoalState.SUCCEEDED
 
@@ -93,3 +117,4 @@ class InProcessClient:
             handle.state, handle.error = GoalState.FAILED, job.error
         else:
             handle.state, handle.result = GoalState.SUCCEEDED, job_result(self._motion, job)
+            self.on_success(handle.goal)

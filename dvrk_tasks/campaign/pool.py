@@ -1,49 +1,87 @@
-"""Many seeded runs on local processes."""
+"""Trials on local processes. One that crashes or hangs costs only its own process."""
 
 import multiprocessing
 import os
 import signal
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from itertools import islice
-from multiprocessing.synchronize import Event
+from multiprocessing.connection import Connection, wait
 
-from dvrk_tasks.campaign.report import RunReport
-from dvrk_tasks.campaign.setup import Setup
-from dvrk_tasks.campaign.trial import run_trial
-
-_worker: tuple[Setup, Event]
+from dvrk_tasks.campaign.jobs import Job, Outcome, do_job, lost
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _start_worker(setup: Setup, stop: Event) -> None:
-    global _worker
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent hears Ctrl-C, and tells the workers.
-    _worker = setup, stop
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent hears Ctrl-C, and ends the workers.
+    os.dup2(2, 1)  # What a user's leaf prints must not spoil the parent's JSON.
+    try:
+        while True:
+            pipe.send(do_job(pipe.recv()))
+    except (EOFError, BrokenPipeError):
+        pass
 
 
-def _trial(seed: int) -> RunReport:
-    setup, stop = _worker
-    return run_trial(setup, seed, interrupted=stop.is_set)
+class Worker:
+    def __init__(self, job: Job) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # Until it can ignore it.
+        self.process.start()
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        theirs.close()
+        self.give(job)
 
+    def give(self, job: Job) -> None:
+        self.job, self.since = job, time.monotonic()
+        self.pipe.send(job)
 
-def run_trials(setup: Setup, seeds: range, workers: int, interrupted: Callable[[], bool]) -> Iterator[RunReport]:
-    """Reports in the order in which the runs end. A run that an interruption cuts short is left out."""
-    context, waiting = multiprocessing.get_context("spawn"), iter(seeds)
-    stop = context.Event()
-    with ProcessPoolExecutor(min(workers, len(seeds)), context, _start_worker, (setup, stop)) as pool:
-        running: set[Future[RunReport]] = set()
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+
+    def outcome(self, timeout: float) -> Outcome | None:
+        """None while its trial is still running. After a crash or a hang the worker is no longer `alive`."""
         try:
-            while not interrupted():
-                running |= {pool.submit(_trial, seed) for seed in islice(waiting, 2 * workers - len(running))}
-                if not running:
-                    break
-                done, running = wait(running, timeout=0.1, return_when=FIRST_COMPLETED)
-                if not interrupted():
-                    yield from (future.result() for future in done)
-        finally:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
+            if self.pipe.poll():
+                outcome: Outcome = self.pipe.recv()
+                return outcome
+        except (EOFError, OSError):
+            self.process.join(1)
+            self.end()
+            return lost(self.job, "crashed", f"The trial's process died with status {self.process.exitcode}.")
+        if time.monotonic() - self.since <= timeout:
+            return None
+        self.end()
+        return lost(self.job, "hung", f"The trial was stopped after {timeout:g} s of wall time.")
+
+    @property
+    def alive(self) -> bool:
+        return not self.pipe.closed and self.process.is_alive()
+
+
+def run_locally(jobs: Iterator[Job], count: int, timeout: float, interrupted: Callable[[], bool]) -> Iterator[Outcome]:
+    """Outcomes in the order in which they come. Trials that an interruption cuts short are left out."""
+    workers: list[Worker] = []
+    try:
+        while not interrupted():
+            while len(workers) < count and (job := next(jobs, None)):
+                workers.append(Worker(job))
+            if not workers:
+                return
+            wait([worker.pipe for worker in workers], timeout=0.1)
+            for worker in list(workers):
+                if (outcome := worker.outcome(timeout)) and not interrupted():
+                    if worker.alive and (job := next(jobs, None)):
+                        worker.give(job)
+                    else:
+                        worker.end()
+                        workers.remove(worker)
+                    yield outcome
+    finally:
+        for worker in workers:
+            worker.end()

@@ -12,7 +12,8 @@ class Progress:
     done: int
     wanted: int
     """Transfers of the full task: every block across and back. A needle task counts handoffs, and has no total."""
-    activity: str
+    branches: tuple[str, ...]
+    """The paths of the active leaves."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class RunReport:
     retries: int
     interrupted: bool
     failure: str | None
+    cause: str | None = None
+    """The failure's code; or collision, limit_violation or not_done if only the referee objects."""
     collisions: int | None = None
     limit_violations: int | None = None
     transfers_done: int = 0
@@ -33,6 +36,8 @@ class RunReport:
     """Those that the tree scheduled."""
     seconds_per_transfer: float | None = None
     """The whole run's time, surveys included, over the transfers done."""
+    floor_seconds: float | None = None
+    """What the run's motions alone would need: see docs/results.md."""
     handovers: int = 0
     handoffs: int = 0
     corrections: int = 0
@@ -59,12 +64,13 @@ class RunReport:
 
 def judged(report: RunReport, verdict: Verdict) -> RunReport:
     """The tree's own report with the referee's findings. Success needs both to say so."""
-    failure = report.failure
+    failure, cause = report.failure, report.cause
     if failure is None and not verdict.success:
         failure = f"The tree succeeded, but the referee disagrees: {verdict.incidents[0]}."
+        cause = "collision" if verdict.collisions else "limit_violation" if verdict.limit_violations else "not_done"
     counts = {name: value for name, value in asdict(verdict).items() if hasattr(report, name)}
     pace = report.sim_seconds / verdict.transfers_done if verdict.transfers_done else None
-    return replace(report, success=failure is None, failure=failure, seconds_per_transfer=pace, **counts)
+    return replace(report, success=failure is None, failure=failure, cause=cause, seconds_per_transfer=pace, **counts)
 
 
 def summary(tree: str, report: RunReport) -> str:

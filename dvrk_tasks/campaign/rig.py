@@ -1,12 +1,13 @@
 """The simulator, the action servers and a virtual clock, wired together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from dvrk_tasks.actions.in_process import InProcessClient
 from dvrk_tasks.actions.serve_calibration import Calibrating
 from dvrk_tasks.actions.serve_perception import Perception
 from dvrk_tasks.actions.serve_planning import Planning
 from dvrk_tasks.campaign.setup import for_seed
+from dvrk_tasks.extensions import Action
 from dvrk_tasks.motion.server import MotionServer
 from dvrk_tasks.motion.trajectory import PERIOD
 from dvrk_tasks.scene.cell import Cell
@@ -17,7 +18,7 @@ from dvrk_tasks.tree.clock import VirtualClock
 class Rig:
     """All that a tree needs to run with no ROS and no robot."""
 
-    def __init__(self, cell: Cell, seed: int) -> None:
+    def __init__(self, cell: Cell, seed: int, own_actions: Sequence[Action] = ()) -> None:
         self.clock = VirtualClock()
         actual, robot = for_seed(cell, seed)
         self.simulator, cell = Simulator(actual, seed), robot.cell
@@ -28,7 +29,7 @@ class Rig:
             "perception": Perception(cell, self.motion, self.simulator.camera, self.simulator.tracker),
             "calibration": Calibrating(cell, self.motion, self.simulator.camera, seed, hardware=False),
         }
-        self.client = InProcessClient(self.clock, cell, self.motion, self.servers)
+        self.client = InProcessClient(self.clock, cell, self.motion, self.servers, own_actions)
 
     def step(self) -> None:
         """One period passes."""

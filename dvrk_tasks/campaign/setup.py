@@ -1,31 +1,57 @@
 """A tree and a cell that have passed every check that needs no motion."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from dvrk_tasks.behaviours.catalogue import registry
 from dvrk_tasks.errors import InputError
+from dvrk_tasks.extensions import Extensions, load_extensions
 from dvrk_tasks.extras import check_installed
 from dvrk_tasks.output_files import check_writable
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.cell_file import load_cell
+from dvrk_tasks.scene.cell_file import load_cell, stored_cell
 from dvrk_tasks.shipped import tree_path, trees_folder
-from dvrk_tasks.tree.loader import load_tree
+from dvrk_tasks.tree.document import Document, document_from, read_document
+from dvrk_tasks.tree.loader import main_tree
 from dvrk_tasks.tree.spec import TreeSpec
+from dvrk_tasks.tree.xml_file import parse_xml
 
 if TYPE_CHECKING:
     from dvrk_tasks.calibration.robot import Robot
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Setup:
-    tree: TreeSpec
+    """It holds no classes of the user's, other than `own`, so it can be sent to another process."""
+
+    document: Document
     cell: Cell
+    extension_names: tuple[str, ...] = ()
+    own: Extensions = field(default_factory=Extensions)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("tree", "extensions")}
+
+    @cached_property
+    def extensions(self) -> Extensions:
+        named = load_extensions(self.extension_names)
+        return Extensions(named.leaves + self.own.leaves, named.actions + self.own.actions)
+
+    @cached_property
+    def tree(self) -> TreeSpec:
+        return main_tree(self.document, registry(self.extensions.leaves))
+
+    def header(self, seed: int, backend: str) -> dict[str, Any]:
+        """What a recording needs, to be run again."""
+        names = {"tree": self.tree.root.name, "seed": seed, "backend": backend, "extensions": self.extension_names}
+        return names | {"xml": self.document.flattened(), "cell": self.cell.model_dump(mode="json")}
 
 
-def load_task_tree(name_or_path: str) -> TreeSpec:
-    return load_tree(tree_path(name_or_path), registry(), [trees_folder()])
+def read_task(name_or_path: str) -> Document:
+    return read_document(tree_path(name_or_path), [trees_folder()])
 
 
 def scene_of(tree: TreeSpec) -> str | None:
@@ -39,14 +65,12 @@ def scene_of(tree: TreeSpec) -> str | None:
     return next(iter(users), None)
 
 
-def task_cell(tree: str | None, cell: str | None, overrides: Sequence[str], *, hardware: bool = False) -> Cell:
+def task_cell(tree: TreeSpec | None, cell: str | None, overrides: Sequence[str], *, hardware: bool = False) -> Cell:
     """The cell for a tree: with the tree's own settings, from a YAML file of the same name, and with its scene."""
-    own = tree_path(tree).with_suffix(".yaml") if tree else None
-    scene = scene_of(load_task_tree(tree)) if tree else None
-    settings = load_cell(
-        cell, [*([f"scene={scene}"] if scene else []), *overrides], hardware=hardware,
-        defaults=own if own and own.is_file() else None,
-    )  # fmt: skip
+    own = tree.root.place.file.with_suffix(".yaml") if tree and tree.root.place.file.suffix != ".py" else None
+    scene = scene_of(tree) if tree else None
+    changes = [*([f"scene={scene}"] if scene else []), *overrides]
+    settings = load_cell(cell, changes, hardware=hardware, defaults=own if own and own.is_file() else None)
     if scene not in (None, settings.scene):
         raise InputError(f"the tree needs scene={scene}. Remove the setting.", cell)
     return settings
@@ -74,10 +98,32 @@ def check_cell(cell: Cell, source: str | None, *, hardware: bool = False) -> Non
             check_installed("torch", "train")
 
 
-def prepare(tree: str, cell: str | None, overrides: Sequence[str]) -> Setup:
+def prepare(
+    tree: str | Document,
+    cell: str | None,
+    overrides: Sequence[str],
+    extensions: Sequence[str] = (),
+    own: Extensions | None = None,
+) -> Setup:
     """Load a tree and a cell, each by shipped name or path. Raises InputError."""
-    setup = Setup(load_task_tree(tree), task_cell(tree, cell, overrides))
+    document, own = read_task(tree) if isinstance(tree, str) else tree, own or Extensions()
+    names = tuple(str(Path(name).absolute()) if name.endswith(".py") else name for name in extensions)
+    spec = main_tree(document, registry(load_extensions(names).leaves + own.leaves))
+    setup = Setup(document, task_cell(spec, cell, overrides), names, own)
     check_cell(setup.cell, cell)
+    return setup
+
+
+def recorded_setup(recording: Path, extensions: Sequence[str]) -> Setup:
+    """The tree and cell of a recording. Code is loaded only from the extensions that the user names now."""
+    from dvrk_tasks.recording.reader import read_header
+
+    header = read_header(recording)
+    setup = Setup(
+        document_from(parse_xml(header["xml"], recording)), stored_cell(header["cell"], recording), tuple(extensions)
+    )
+    _ = setup.tree
+    check_cell(setup.cell, str(recording))
     return setup
 
 

@@ -2,16 +2,116 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 
 from py_trees.common import Status
 
+from dvrk_tasks.campaign.floor import Floor
 from dvrk_tasks.campaign.report import Progress, RunReport, judged
+from dvrk_tasks.campaign.rig import Rig
 from dvrk_tasks.campaign.setup import Setup
+from dvrk_tasks.recording.writer import Recorder
+from dvrk_tasks.tree.debugger import Debugger
 from dvrk_tasks.tree.task import Task
 
 _TICKS_BETWEEN_REPORTS = 20
 _SETTLING_TICKS = 15
 """After the tree has ended, for a block that was just let go to land before the referee looks."""
+
+
+class Trial:
+    """`pace` is the most simulated seconds that may pass in one of the wall clock; 0 for no limit."""
+
+    def __init__(self, setup: Setup, seed: int, record: Path | None = None, debugger: Debugger | None = None) -> None:
+        self._began, self._cell, self._seed, self._debugger = time.perf_counter(), setup.cell, seed, debugger
+        self.rig = Rig(setup.cell, seed, setup.extensions.actions)
+        self._floor = self.rig.client.on_success = Floor(self.rig.cell, self.rig.motion.world)
+        header = setup.header(seed, "embedded")
+        self.recorder = Recorder(record, self.rig.clock, self.rig.cell, setup.tree.root, header) if record else None
+        self.task = Task(setup.tree, self.rig.clock, self.rig.client, self.recorder, debugger)
+
+    def run(
+        self,
+        on_progress: Callable[[Progress], None] | None = None,
+        interrupted: Callable[[], bool] = lambda: False,
+        pace: float = 0.0,
+    ) -> RunReport:
+        """Tick the tree until it ends, time runs out or `interrupted` says so; then bring the arms to rest."""
+        report = None
+        try:
+            report = self._finish(self._tick_to_end(on_progress, interrupted, pace), interrupted())
+            return report
+        finally:
+            self.task.close()
+            if self.recorder:
+                meddled = bool(self._debugger and self._debugger.meddled)
+                self.recorder.close(report.as_json() | {"meddled": meddled} if report else None)
+
+    def step(self) -> None:
+        rig, recorder = self.rig, self.recorder
+        if recorder and recorder.due:
+            referee = rig.simulator.referee
+            recorder.sample(rig.motion.world(), referee.true_poses() if recorder.frames_due else {}, referee.incidents)
+        rig.step()
+
+    def _tick_to_end(
+        self, on_progress: Callable[[Progress], None] | None, interrupted: Callable[[], bool], pace: float
+    ) -> Status:
+        task, clock, ticks, origin = self.task, self.rig.clock, 0, time.perf_counter()
+        while (
+            (status := task.tick()) is Status.RUNNING and not interrupted() and clock.now() < self._cell.sim.time_limit
+        ):
+            if on_progress and ticks % _TICKS_BETWEEN_REPORTS == 0:
+                on_progress(self._progress())
+            if self._debugger:
+                origin += self._sit_out_pause(interrupted)
+            if pace:
+                time.sleep(max(0.0, origin + clock.now() / pace - time.perf_counter()))
+            self.step()
+            ticks += 1
+        return status
+
+    def _sit_out_pause(self, interrupted: Callable[[], bool]) -> float:
+        """Once the arms are at rest, time itself stands still, so that no timeout runs out."""
+        began, state = time.perf_counter(), self._debugger and self._debugger.commands
+        if self.task.resting and self.recorder:
+            self.recorder.flush()
+        while self.task.resting and self._debugger and self._debugger.commands == state and not interrupted():
+            time.sleep(0.02)
+        return time.perf_counter() - began
+
+    def _progress(self) -> Progress:
+        cell, task = self._cell, self.task
+        samples = cell.calibration.samples + cell.calibration.validation_samples
+        wanted = {"pegs": 2 * cell.board.blocks, "fiducials": 2 * samples}.get(cell.scene, 0)
+        done = self.rig.simulator.referee.judge.done + int(task.run.tally.get("samples", 0))
+        return Progress(self.rig.clock.now(), done, wanted, tuple(leaf.path for leaf in task.active_leaves()))
+
+    def _finish(self, status: Status, interrupted: bool) -> RunReport:
+        task, stopped = self.task, status is Status.RUNNING and interrupted
+        failure, cause = (str(task.failure), task.failure.code) if task.failure else (None, None)
+        if status is Status.RUNNING:
+            failure = "Interrupted." if stopped else f"The run passed sim.time_limit, {self._cell.sim.time_limit:g} s."
+            cause = "interrupted" if stopped else "time_limit"
+        task.halt()
+        while not task.settled:
+            self.step()
+        seconds = self.rig.clock.now()
+        for _ in range(_SETTLING_TICKS):
+            self.step()
+        report = RunReport(
+            failure is None,
+            self._seed,
+            seconds,
+            time.perf_counter() - self._began,
+            task.retries,
+            stopped,
+            failure,
+            cause,
+        )
+        report = replace(report.with_tally(task.run.tally, task.run.notes), floor_seconds=self._floor.seconds)
+        return judged(report, self.rig.simulator.referee.verdict())
 
 
 def run_trial(
@@ -20,37 +120,6 @@ def run_trial(
     *,
     on_progress: Callable[[Progress], None] | None = None,
     interrupted: Callable[[], bool] = lambda: False,
+    record: Path | None = None,
 ) -> RunReport:
-    """Tick the tree until it ends, time runs out or `interrupted` says so; then bring the arms to rest."""
-    from dvrk_tasks.campaign.rig import Rig  # So do MuJoCo and Open3D.
-
-    began, cell = time.perf_counter(), setup.cell
-    rig = Rig(cell, seed)
-    task, referee = Task(setup.tree, rig.clock, rig.client), rig.simulator.referee
-    try:
-        samples = cell.calibration.samples + cell.calibration.validation_samples
-        ticks, wanted = 0, {"pegs": 2 * cell.board.blocks, "fiducials": 2 * samples}.get(cell.scene, 0)
-        while (status := task.tick()) is Status.RUNNING and not interrupted():
-            if rig.clock.now() >= cell.sim.time_limit:
-                break
-            if on_progress and ticks % _TICKS_BETWEEN_REPORTS == 0:
-                activity = ", ".join(leaf.name for leaf in task.active_leaves())
-                done = referee.judge.done + int(task.run.tally.get("samples", 0))
-                on_progress(Progress(rig.clock.now(), done, wanted, activity))
-            rig.step()
-            ticks += 1
-        stopped = status is Status.RUNNING and interrupted()
-        failure = str(task.failure) if status is Status.FAILURE else None
-        if status is Status.RUNNING:
-            failure = "Interrupted." if stopped else f"The run passed sim.time_limit, {cell.sim.time_limit:g} s."
-        retries = task.retries
-        task.halt()
-        while not task.settled:
-            rig.step()
-    finally:
-        task.close()
-    seconds = rig.clock.now()
-    for _ in range(_SETTLING_TICKS):
-        rig.step()
-    report = RunReport(failure is None, seed, seconds, time.perf_counter() - began, retries, stopped, failure)
-    return judged(report.with_tally(task.run.tally, task.run.notes), referee.verdict())
+    return Trial(setup, seed, record).run(on_progress, interrupted)

@@ -1,15 +1,44 @@
 """`dvrk-tasks campaign`."""
 
+import hashlib
+import json
+import os
+import tempfile
 import time
+from dataclasses import asdict
+from itertools import product
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from dvrk_tasks.campaign.report import RunReport
 from dvrk_tasks.cli import options
 from dvrk_tasks.cli.terminal import FAILED, INTERRUPTED, deferred_interrupt, print_json, progress_bar
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.output_files import write_atomically
 
-_FAILURES_SHOWN = 10
+_FAILURES_SHOWN, _MOST_POINTS = 5, 1000
+
+
+def _points(sweeps: list[str]) -> list[dict[str, str]]:
+    """Every combination. Commas inside brackets belong to a value."""
+    axes: dict[str, list[str]] = {}
+    for sweep in sweeps:
+        key, _, text = sweep.partition("=")
+        values, depth = [""], 0
+        for letter in text:
+            depth += (letter in "[{") - (letter in "]}")
+            values = [*values, ""] if letter == "," and not depth else [*values[:-1], values[-1] + letter]
+        if not all(value.strip() for value in values) or key in axes:
+            raise InputError("should be KEY=A,B,C, and name each key once.", f"--sweep {sweep}")
+        axes[key] = [value.strip() for value in values]
+    points = [
+        dict(zip(axes, values, strict=True))
+        for _, values in zip(range(_MOST_POINTS + 1), product(*axes.values()), strict=False)
+    ]
+    if len(points) > _MOST_POINTS:
+        raise InputError(f"has more than {_MOST_POINTS} combinations. Split it.", "--sweep")
+    return points
 
 
 def campaign(
@@ -18,45 +47,87 @@ def campaign(
     cell: options.CellName = None,
     seed: options.Seed = 0,
     overrides: options.Overrides = None,
+    sweeps: Annotated[
+        list[str] | None, typer.Option("--sweep", metavar="KEY=A,B,C", help="Run the trials for each value.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="For results; a new one in ./campaigns by default.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Run only the trials that --output lacks.")] = False,
     workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes; one a core by default.")] = None,
+    cluster: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    timeout: Annotated[float, typer.Option(min=1, metavar="SECONDS", help="Of wall time, for one trial.")] = 900,
+    extensions: options.Extensions = None,
     as_json: options.Json = False,
 ) -> None:
     """Run a tree with many seeds in the embedded simulator, in parallel."""
-    from dvrk_tasks.campaign.pool import run_trials, usable_cores
+    from dvrk_tasks.campaign.cluster import run_on_cluster
+    from dvrk_tasks.campaign.html_report import html_report
+    from dvrk_tasks.campaign.jobs import Job
+    from dvrk_tasks.campaign.pool import run_locally, usable_cores
+    from dvrk_tasks.campaign.results import FORMAT, VERSION, Results, as_csv
     from dvrk_tasks.campaign.setup import prepare
+    from dvrk_tasks.campaign.statistics import summarise
 
-    began, setup = time.perf_counter(), prepare(tree, cell, overrides or ())
-    runs, successes = [], 0
+    began, points, seeds = time.perf_counter(), _points(sweeps or []), range(seed, seed + trials)
+    changes = ([*(overrides or ()), *(f"{key}={value}" for key, value in point.items())] for point in points)
+    setups = [prepare(tree, cell, change, extensions or ()) for change in changes]
+    if setups[0].cell.scene == "fiducials":
+        raise InputError("calibration writes files, which parallel trials would share. Use `run`.", tree)
+    name = setups[0].tree.root.name
+    fingerprint = hashlib.sha256(json.dumps([setup.header(0, "") for setup in setups]).encode()).hexdigest()
+    results = Results(output or _default_folder(Path(tree).stem, resume), points, fingerprint, resume=resume)
+    jobs = (Job(point, s, setup) for point, setup in enumerate(setups) for s in seeds if (point, s) not in results.done)
+    done, failed, total = sum(s in seeds for _, s in results.done), 0, trials * len(points)
     with deferred_interrupt() as interrupted, progress_bar("trials") as show:
-        show(0, trials, "")
-        for report in run_trials(setup, range(seed, seed + trials), workers or usable_cores(), interrupted):
-            runs.append(report)
-            successes += report.success
-            show(len(runs), trials, f"{len(runs) - successes} failed")
-    runs.sort(key=lambda run: run.seed)
-    seconds = time.perf_counter() - began
+        show(done, total, "")
+        outcomes = (
+            run_on_cluster(jobs, cluster, timeout, interrupted)
+            if cluster
+            else run_locally(jobs, workers or usable_cores(), timeout, interrupted)
+        )
+        for outcome in outcomes:
+            results.add(outcome)
+            done, failed = done + 1, failed + (not outcome.report.success)
+            show(done, total, f"{failed} failed")
+        runs = sorted(
+            (run for run in results.runs() if run["seed"] in seeds), key=lambda run: (run["point"], run["seed"])
+        )
+        groups = [summarise(point, [run for run in runs if run["point"] == n]) for n, point in enumerate(points)]
+        successes, seconds = sum(group.successes for group in groups), time.perf_counter() - began
+        whole = {
+            "format": FORMAT,
+            "version": VERSION,
+            "trials": len(runs),
+            "successes": successes,
+            "wall_seconds": seconds,
+        }
+        whole |= {
+            "interrupted": interrupted(),
+            "folder": str(results.folder),
+            "groups": [*map(asdict, groups)],
+            "runs": runs,
+        }
+        write_atomically(results.folder / "results.json", json.dumps(whole))
+        write_atomically(results.folder / "results.csv", as_csv(runs, list(points[0])))
+        write_atomically(results.folder / "report.html", html_report(name, groups, runs))
     if as_json:
-        head = {"trials": len(runs), "successes": successes, "wall_seconds": seconds, "interrupted": interrupted()}
-        print_json(head | {"runs": [run.as_json() for run in runs]})
+        print_json(whole)
     else:
-        print(f"{setup.tree.root.name}: {successes} of {len(runs)} simulated trials succeeded, in {seconds:.0f} s.")
-        print(_details(runs))
-    raise typer.Exit(INTERRUPTED if interrupted() else 0 if successes == trials else FAILED)
+        print(f"{name}: {successes} of {len(runs)} simulated trials succeeded, in {seconds:.0f} s.")
+        for point, group in enumerate(groups):
+            failures = [
+                (f"seed {run['seed']}", run["failure"]) for run in runs if run["point"] == point and run["failure"]
+            ]
+            rows = (f"  {label:18}{value}" for label, value in group.rows() + failures[:_FAILURES_SHOWN])
+            print("\n".join([*filter(None, [group.title]), *rows]))
+        print(f"Report: {results.folder / 'report.html'}")
+    raise typer.Exit(INTERRUPTED if interrupted() else 0 if successes == total else FAILED)
 
 
-def _details(runs: list[RunReport]) -> str:
-    rows = []
-    if wanted := sum(run.transfers_wanted for run in runs):
-        rows.append(("transfers", f"{sum(run.transfers_done for run in runs)} of {wanted}"))
-    if paces := [run.seconds_per_transfer for run in runs if run.success and run.seconds_per_transfer]:
-        rows.append(("time a transfer", f"{sum(paces) / len(paces):.2f} s simulated, {max(paces):.2f} s at worst"))
-    rows += [
-        ("collisions", str(sum(run.collisions or 0 for run in runs))),
-        ("limit violations", str(sum(run.limit_violations or 0 for run in runs))),
-        ("retries", str(sum(run.retries for run in runs))),
-    ]
-    if runs:
-        speed = sum(run.sim_seconds for run in runs) / sum(run.wall_seconds for run in runs)
-        rows.append(("speed", f"{speed:.1f} times real time on each core"))
-    rows += [(f"seed {run.seed}", run.failure) for run in runs if run.failure][:_FAILURES_SHOWN]
-    return "\n".join(f"  {label:18}{value}" for label, value in rows)
+def _default_folder(tree: str, resume: bool) -> Path:
+    """A new one, or for --resume the latest of this tree's."""
+    home = Path("campaigns") if os.access(".", os.W_OK) else Path(tempfile.gettempdir(), "dvrk_tasks_campaigns")
+    if resume:
+        return max((path for path in home.glob("*") if path.name.rsplit("-", 3)[0] == tree), default=home / tree)
+    return home / f"{tree}-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}"

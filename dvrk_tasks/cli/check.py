@@ -1,28 +1,46 @@
-"""`dvrk-tasks check`."""
+"""`dvrk-tasks check`, `show` and `nodes`."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from dvrk_tasks.cli import options
 from dvrk_tasks.cli.terminal import BAD_INPUT, print_json
-from dvrk_tasks.errors import InputError
+from dvrk_tasks.errors import InputError, suggest
+from dvrk_tasks.output_files import write_atomically
 from dvrk_tasks.shipped import tree_path, trees_folder
+
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write there instead of printing.")]
+
+
+def _emit(text: str, output: Path | None) -> None:
+    if output:
+        write_atomically(output, text.rstrip("\n") + "\n")
+    else:
+        print(text.rstrip("\n"))
+
+
+def _require_format(given: str, known: list[str]) -> None:
+    if given not in known:
+        raise InputError(f"'{given}' is not known. {suggest(given, known)}", "--format")
 
 
 def check(
     trees: Annotated[list[str], typer.Argument(metavar="TREE...", help="Shipped trees' names, or XML files.")],
+    extensions: options.Extensions = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the mistakes in tree files without running them."""
     from dvrk_tasks.behaviours.catalogue import registry
+    from dvrk_tasks.extensions import load_extensions
     from dvrk_tasks.tree.loader import check_file
 
-    errors = []
+    errors, nodes = [], registry(load_extensions(extensions or ()).leaves)
     for name in trees:
         try:
-            specs = check_file(tree_path(name), registry(), [trees_folder()])
+            specs = check_file(tree_path(name), nodes, [trees_folder()])
         except InputError as error:
             errors.append(str(error))
             print(f"error: {error}", file=sys.stderr)
@@ -33,3 +51,39 @@ def check(
     if as_json:
         print_json({"ok": not errors, "errors": errors})
     raise typer.Exit(BAD_INPUT if errors else 0)
+
+
+def show(
+    tree: options.Tree,
+    kind: Annotated[
+        str | None, typer.Option("--format", metavar="NAME", help="text, dot or svg; else by --output's ending.")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Draw any well-formed tree file, whether or not its nodes are known."""
+    from dvrk_tasks.tree import drawing
+    from dvrk_tasks.tree.outline import outline
+
+    formats = {"text": drawing.as_text, "dot": drawing.as_dot, "svg": drawing.as_svg}
+    kind = kind or (output.suffix[1:] if output and output.suffix[1:] in formats else "text")
+    _require_format(kind, list(formats))
+    _emit(formats[kind](outline(tree_path(tree), [trees_folder()])), output)
+
+
+def nodes(
+    kind: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="markdown, or groot for a palette.")
+    ] = "markdown",
+    output: Output = None,
+    extensions: options.Extensions = None,
+) -> None:
+    """Print the node reference, or a palette for Groot2."""
+    from dvrk_tasks.behaviours.catalogue import registry
+    from dvrk_tasks.extensions import load_extensions
+    from dvrk_tasks.tree import reference
+    from dvrk_tasks.tree.document import read_document
+
+    formats = {"markdown": reference.markdown, "groot": reference.palette}
+    _require_format(kind, list(formats))
+    skills = [read_document(path) for path in sorted((trees_folder() / "skills").glob("*.xml"))]
+    _emit(formats[kind](registry(load_extensions(extensions or ()).leaves), skills), output)

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dvrk_tasks.cli import calibrate, campaign, check, robot, ros, run, train
+from dvrk_tasks.cli import calibrate, campaign, check, recordings, robot, ros, run, train
 from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
 from dvrk_tasks.errors import InputError
 
@@ -21,6 +21,11 @@ app = _group("Behaviour-tree tasks for the da Vinci Research Kit. For research o
 app.command()(run.run)
 app.command()(campaign.campaign)
 app.command()(check.check)
+app.command()(check.show)
+app.command()(check.nodes)
+app.command()(recordings.view)
+app.command()(recordings.replay)
+app.command()(recordings.analyse)
 app.command()(ros.up)
 app.command()(ros.doctor)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(ros.node)

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,3 +12,10 @@ Overrides = Annotated[
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**62, metavar="N", help="Fixes the layout and the noise.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+Extensions = Annotated[
+    list[str] | None,
+    typer.Option("--extension", metavar="MODULE", help="A module or .py file with more leaves and actions."),
+]
+Record = Annotated[Path | None, typer.Option(metavar="FILE", help="Write an MCAP recording.")]
+View = Annotated[bool, typer.Option("--view", help="Serve the live view on loopback.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="For the view; 0 for any that is free.")]

@@ -39,13 +39,26 @@ def up(
     overrides: options.Overrides = None,
     namespace: Namespace = "",
     use_sim_time: Annotated[bool, typer.Option("--use-sim-time", help="Follow the simulator's /clock.")] = False,
+    record: options.Record = None,
+    view: options.View = False,
+    extensions: options.Extensions = None,
     as_json: options.Json = False,
 ) -> None:
     """Start the ROS 2 nodes, as `ros2 launch dvrk_tasks task.launch.py` does."""
     from dvrk_tasks.ros.graph import Graph
     from dvrk_tasks.ros.up import run_graph
 
-    graph = Graph(backend, tree, cell or "", tuple(overrides or ()), seed, use_sim_time)
+    graph = Graph(
+        backend,
+        tree,
+        cell or "",
+        tuple(overrides or ()),
+        seed,
+        use_sim_time,
+        str(record or ""),
+        view,
+        tuple(extensions or ()),
+    )
     graph.check()
     _require_ros(namespace)
     with deferred_interrupt() as interrupted:

@@ -1,10 +1,19 @@
 """`dvrk-tasks run`."""
 
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
-from dvrk_tasks.campaign.report import summary
+from dvrk_tasks.campaign.report import Progress, summary
 from dvrk_tasks.cli import options
 from dvrk_tasks.cli.terminal import FAILED, INTERRUPTED, deferred_interrupt, print_json, progress_bar
+from dvrk_tasks.errors import InputError
 
 _UNITS = {"pegs": "transfers", "needle": "handoffs", "fiducials": "samples"}
 
@@ -14,22 +23,54 @@ def run(
     cell: options.CellName = None,
     seed: options.Seed = 0,
     overrides: options.Overrides = None,
+    record: options.Record = None,
+    view: options.View = False,
+    port: options.Port = 0,
+    breaks: Annotated[
+        list[str] | None, typer.Option("--break", metavar="NODE", help="With --view, pause before nodes of this name.")
+    ] = None,
+    paused: Annotated[bool, typer.Option("--paused", help="With --view, wait for the page to start the run.")] = False,
+    pace: Annotated[
+        float | None, typer.Option(min=0, metavar="X", help="Times real time, at most; 0 for no limit. With --view, 1.")
+    ] = None,
+    extensions: options.Extensions = None,
     as_json: options.Json = False,
 ) -> None:
     """Run a tree once in the embedded simulator."""
     from dvrk_tasks.campaign.setup import prepare
-    from dvrk_tasks.campaign.trial import run_trial
+    from dvrk_tasks.tree.debugger import debugger_for
 
-    setup = prepare(tree, cell, overrides or ())
-    with deferred_interrupt() as interrupted, progress_bar(_UNITS.get(setup.cell.scene, "")) as show:
-        report = run_trial(
-            setup,
-            seed,
-            on_progress=lambda now: show(now.done, now.wanted, f"{now.sim_seconds:5.1f} s  {now.activity}"),
-            interrupted=interrupted,
-        )
-    if as_json:
-        print_json(report.as_json())
-    else:
-        print(summary(setup.tree.root.name, report))
+    if (breaks or paused) and not view:
+        raise InputError("--break and --paused need --view, from which the run is resumed. Add it.")
+    setup = prepare(tree, cell, overrides or (), extensions or ())
+    debugger = debugger_for(setup.tree, breaks or (), paused) if view else None
+    with ExitStack() as stack:
+        interrupted = stack.enter_context(deferred_interrupt())
+        from dvrk_tasks.campaign.trial import Trial
+
+        if view and record is None:
+            record = Path(stack.enter_context(tempfile.TemporaryDirectory()), "run.mcap")
+        trial = Trial(setup, seed, record, debugger)
+        if view and record:
+            from dvrk_tasks.viewer.server import Viewer
+
+            print(
+                f"Watch at {stack.enter_context(Viewer(port, record, debugger, simulated=True)).url}",
+                file=sys.stderr,
+                flush=True,
+            )
+        with progress_bar(_UNITS[setup.cell.scene]) as show, redirect_stdout(sys.stderr):
+            report = trial.run(_shown_by(show), interrupted, float(view) if pace is None else pace)
+        if as_json:
+            print_json(report.as_json())
+        else:
+            print(summary(setup.tree.root.name, report), flush=True)
+        if view and not interrupted():
+            print("The page is still being served. Press Ctrl-C to end.", file=sys.stderr, flush=True)
+            while not interrupted():
+                time.sleep(0.1)
     raise typer.Exit(INTERRUPTED if report.interrupted else 0 if report.success else FAILED)
+
+
+def _shown_by(show: Callable[[int, int, str, Sequence[str]], None]) -> Callable[[Progress], None]:
+    return lambda now: show(now.done, now.wanted, f"{now.sim_seconds:5.1f} s", now.branches)

@@ -3,14 +3,15 @@
 import json
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Protocol
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def print_json(content: object) -> None:
-    print(json.dumps(content, allow_nan=False))
+    print(json.dumps(content, allow_nan=False), flush=True)
 
 
 @contextmanager
@@ -27,30 +28,41 @@ def deferred_interrupt() -> Iterator[Callable[[], bool]]:
             signal.signal(kind, handler)
 
 
+class Show(Protocol):
+    def __call__(self, done: int, total: int, note: str, branches: Sequence[str] = (), /) -> None: ...
+
+
 @contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int, str], None]]:
-    """Gives `show(done, total, note)`. It draws on standard error; a log gets a line for each tenth of the work."""
+def progress_bar(unit: str) -> Iterator[Show]:
+    """Draws on standard error, with a line under the bar for each active branch. A log gets a line for each tenth."""
     if not sys.stderr.isatty():
         shown = [-1]
 
-        def log(done: int, total: int, note: str) -> None:
+        def log(done: int, total: int, note: str, branches: Sequence[str] = ()) -> None:
             if (tenth := 10 * done // (total or 10)) != shown[0]:
-                shown[0] = tenth
-                print(f"{done}/{total or '?'} {unit}  {note}", file=sys.stderr, flush=True)
+                shown[0], leaves = tenth, ", ".join(branch.rpartition(" > ")[2] for branch in branches)
+                print(f"{done}/{total or '?'} {unit}  {note}  {leaves}".rstrip(), file=sys.stderr, flush=True)
 
         yield log
         return
 
-    from rich.console import Console
+    from rich.console import Console, Group
+    from rich.live import Live
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.text import Text
 
-    columns = (
-        BarColumn(20),
-        MofNCompleteColumn(),
-        unit,
-        TimeElapsedColumn(),
-        TextColumn("{task.description}", markup=False),
+    progress = Progress(
+        BarColumn(20), MofNCompleteColumn(), unit, TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     )
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
-        bar = progress.add_task("loading; the first run also compiles", total=None)
-        yield lambda done, total, note: progress.update(bar, completed=done, total=total or None, description=note)
+    bar = progress.add_task("loading; the first run also compiles", total=None)
+    with Live(
+        progress, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=8
+    ) as live:
+
+        def draw(done: int, total: int, note: str, branches: Sequence[str] = ()) -> None:
+            progress.update(bar, completed=done, total=total or None, description=note)
+            live.update(
+                Group(progress, *(Text(f"  {branch}", no_wrap=True, overflow="ellipsis") for branch in branches))
+            )
+
+        yield draw

@@ -51,6 +51,7 @@ class Cases:
     def __getitem__(self, rows: slice | NDArray[np.bool_]) -> "Cases":
         return Cases(*(np.array(part[rows]) for part in (self.givers, self.takers, self.fixed)))
 
+
 def fixed_capsules(giver: Pose) -> Array:
     capsules = np.empty_like(_CLOSED_HAND)
     carry(giver, _CLOSED_HAND, capsules)

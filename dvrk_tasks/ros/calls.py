@@ -36,3 +36,29 @@ class RemoteWorld:
         request = Observe.Request()
         fill(request.sighting, sighting)
         call(self._observe, request, self._TIMEOUT, "no_server")
+
+
+class WorldWatch:
+    """The motion node's belief, for the thread that spins the node, which must not wait."""
+
+    _PATIENCE = 40
+    """Calls of `latest` after which an unanswered request is taken for lost."""
+
+    def __init__(self, node: Any) -> None:
+        self._client = node.create_client(GetWorld, "get_world")
+        self.forget()
+
+    def forget(self) -> None:
+        self.world: World | None = None
+        self._asking: Any = None
+        self._waited = 0
+
+    def latest(self) -> World | None:
+        """An answer that has come since the last call, if any. It also asks again."""
+        fresh = self._asking is not None and self._asking.done()
+        self._waited += 1
+        if fresh:
+            self.world = read(self._asking.result().world, World)
+        if (fresh or self._asking is None or self._waited > self._PATIENCE) and self._client.service_is_ready():
+            self._asking, self._waited = self._client.call_async(GetWorld.Request()), 0
+        return self.world if fresh else None

@@ -58,7 +58,12 @@ class NodeSetup:
     cell: Cell
     robot: Robot
     seed: int
-    hardware: bool
+    backend: str
+    extensions: tuple[str, ...]
+
+    @property
+    def hardware(self) -> bool:
+        return self.backend == "dvrk"
 
 
 def node_setup(node: Any) -> NodeSetup:
@@ -68,12 +73,15 @@ def node_setup(node: Any) -> NodeSetup:
     changes = parameter(node, "set", "", "KEY=VALUE changes to the cell, separated by spaces and quoted as in a shell.")
     tree = parameter(node, "tree", "", "The tree whose scene and own settings the cell takes.")
     seed = parameter(node, "seed", 0, "Fixes a simulator's layout, its noise and the needle's start and goal.")
+    modules = parameter(
+        node, "extensions", "", "Modules or .py files with more leaves and actions, separated by spaces."
+    )
     try:
-        overrides = shlex.split(changes)
+        overrides, extensions = shlex.split(changes), tuple(shlex.split(modules))
     except ValueError as error:
-        raise InputError(f"parameter set: {error}.") from None
-    settings, hardware = backend_cell(backend, tree or None, cell or None, overrides), backend == "dvrk"
-    return NodeSetup(*for_seed(settings, seed, hardware=hardware), seed, hardware)
+        raise InputError(f"parameter set or extensions: {error}.") from None
+    settings, hardware = backend_cell(backend, tree or None, cell or None, overrides, extensions), backend == "dvrk"
+    return NodeSetup(*for_seed(settings, seed, hardware=hardware), seed, backend, extensions)
 
 
 def lower_priority() -> None:

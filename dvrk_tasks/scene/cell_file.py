@@ -39,7 +39,15 @@ def load_cell(
         layers.append(_file_layer(defaults))
     if name_or_path is not None and name_or_path != "default":
         layers.append(_file_layer(cell_path(str(name_or_path))))
-    layers += [_override_layer(override) for override in overrides]
+    return _validated([*layers, *map(_override_layer, overrides)])
+
+
+def stored_cell(values: dict[str, Any], source: Path) -> Cell:
+    """From a recording. Keys that its release did not have take their defaults."""
+    return _validated([_file_layer(cell_path("default")), _Layer(values, source, {(): None}, source.parent)])
+
+
+def _validated(layers: Sequence[_Layer]) -> Cell:
     merged: dict[str, Any] = {}
     for layer in layers:
         merged = _merge(merged, _prepared(Cell, layer.values, (), layer))

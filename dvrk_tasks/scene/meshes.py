@@ -51,9 +51,9 @@ def peg_mesh(board: Board) -> Mesh:
     return _prism(_circle(PEG_SIDES) * board.peg_diameter / 2, 0.0, board.peg_height)
 
 
-def block_mesh(shape: BlockShape) -> Mesh:
+def block_mesh(shape: BlockShape, per_corner: int = STEPS_PER_CORNER, per_side: int = STEPS_PER_SIDE) -> Mesh:
     """A block in its own frame."""
-    outer, bore = shape.rings(STEPS_PER_CORNER, STEPS_PER_SIDE)
+    outer, bore = shape.rings(per_corner, per_side)
     rings = [_at(outer, 0.0), _at(outer, shape.height), _at(bore, shape.height), _at(bore, 0.0)]
     return Mesh(np.vstack(rings), _bands(len(rings) + 1, len(outer)) % np.uint32(len(rings) * len(outer)))
 

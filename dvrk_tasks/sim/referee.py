@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Protocol
 
-from dvrk_tasks.arrays import Array
+from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.robot.model import ARM_NAMES, RATE_LIMITS
 from dvrk_tasks.sim.limit_watch import LimitWatch
 from dvrk_tasks.sim.truth import Part, Truth
@@ -61,6 +61,12 @@ class Referee:
                     if len(self.incidents) < _MOST_INCIDENTS or pair == set(ARM_NAMES):
                         self.incidents.append(f"{first} hit {second} at {now:.2f} s")
                 self._last_touch[pair] = now
+
+    def true_poses(self) -> dict[str, Pose]:
+        """For a recording."""
+        truth = self._truth
+        bodies = ["board", *(f"block{block}" for block in truth.blocks), *["needle"] * (truth.cell.scene == "needle")]
+        return {body: truth.pose(body) for body in bodies}
 
     def verdict(self) -> Verdict:
         found = self.judge.findings()

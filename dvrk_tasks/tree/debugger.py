@@ -1,6 +1,10 @@
 """Pausing, stepping, breakpoints and forced failures. Any thread may call its commands."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+
+from dvrk_tasks.errors import InputError, suggest
+from dvrk_tasks.tree.spec import TreeSpec
 
 
 @dataclass(eq=False)
@@ -14,6 +18,8 @@ class Debugger:
     """Leaves that are to fail at their next tick, with a code."""
     stopped_at: int | None = None
     meddled: bool = False
+    commands: int = 0
+    """Counts those that a paused tree must be ticked for."""
     _steps: int = 0
     _passing: int | None = None
 
@@ -27,6 +33,11 @@ class Debugger:
         """Let one more leaf start."""
         self._passing, self.stopped_at, self.paused = self.stopped_at, None, True
         self._steps += 1
+        self.commands += 1
+
+    def force_failure(self, number: int, code: str) -> None:
+        self.doomed[number], self.meddled = code, True
+        self.commands += 1
 
     @property
     def holding(self) -> bool:
@@ -42,3 +53,14 @@ class Debugger:
         self._passing = None if number == self._passing else self._passing
         self._steps -= is_leaf and self._steps > 0
         return False
+
+
+def debugger_for(tree: TreeSpec, breaks: Sequence[str], paused: bool) -> Debugger:
+    """With a breakpoint on every node that has one of these names or types."""
+    nodes = list(tree.root.walk())
+    known = {word for node in nodes for word in (node.name, node.id)}
+    if unknown := [name for name in breaks if name not in known]:
+        raise InputError(f"the tree has no node '{unknown[0]}'. {suggest(unknown[0], known)}", "--break")
+    return Debugger(
+        paused, {number for number, node in enumerate(nodes) if {node.name, node.id} & set(breaks)}, meddled=paused
+    )

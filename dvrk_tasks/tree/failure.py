@@ -14,6 +14,8 @@ class Failure:
     message: str
     place: str = ""
     """File and line of that node."""
+    node: int = -1
+    """Its number."""
 
     def __str__(self) -> str:
         where = f"{self.path} ({self.place})" if self.place else self.path

@@ -96,7 +96,7 @@ class Node(Behaviour):
 
     def fail(self, code: str, message: str) -> Status:
         """Note why this node fails, and return FAILURE."""
-        self.failure = Failure(self.path, code, message, str(self.spec.place))
+        self.failure = Failure(self.path, code, message, str(self.spec.place), self.preorder)
         self.feedback_message = message
         return FAILURE
 

@@ -5,6 +5,7 @@ from types import ModuleType
 
 from py_trees.behaviour import Behaviour
 
+from dvrk_tasks.errors import InputError
 from dvrk_tasks.tree.adopted import adopt
 from dvrk_tasks.tree.node import Node
 from dvrk_tasks.tree.nodes import (
@@ -44,4 +45,4 @@ class Registry:
     def add(self, cls: type[Behaviour]) -> None:
         node = cls if issubclass(cls, Node) else adopt(cls)
         if self.nodes.setdefault(cls.__name__, node) is not node:
-            raise ValueError(f"a node named '{cls.__name__}' is already registered")
+            raise InputError(f"there is already a node named '{cls.__name__}'. Rename the class.", cls.__module__)

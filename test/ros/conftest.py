@@ -2,11 +2,14 @@
 
 import importlib.util
 import os
+import tempfile
 
 import pytest
 
 os.environ["ROS_DOMAIN_ID"] = str(60 + os.getpid() % 40)
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+_HOME = tempfile.TemporaryDirectory()
+os.environ["ROS_HOME"] = _HOME.name
 for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "FASTRTPS_DEFAULT_PROFILES_FILE", "CYCLONEDDS_URI"):
     os.environ.pop(name, None)
 if os.environ.get("ROS_DISTRO") == "humble":

@@ -1,24 +1,33 @@
-"""The orchestrator node, which serves RunTask by ticking a tree."""
+"""The orchestrator node, which serves RunTask by ticking a tree. It records every task."""
 
+import os
 import time
+from contextlib import ExitStack
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from dvrk_tasks_interfaces import action as definitions
-from dvrk_tasks_interfaces.srv import GetWorld
+from dvrk_tasks_interfaces.msg import Verdict
 from py_trees.common import Status
 
-from dvrk_tasks.campaign.setup import load_task_tree
+from dvrk_tasks.campaign.setup import Setup, read_task, scene_of
 from dvrk_tasks.errors import ActionError, InputError
+from dvrk_tasks.extensions import load_extensions
 from dvrk_tasks.motion.trajectory import PERIOD
+from dvrk_tasks.recording.writer import Recorder, warm_up_recorder
 from dvrk_tasks.ros.action_client import RosClient
 from dvrk_tasks.ros.action_host import Accepted, action_server
-from dvrk_tasks.ros.process import parameter
+from dvrk_tasks.ros.calls import RemoteWorld, WorldWatch
+from dvrk_tasks.ros.own_actions import WithOwnActions
+from dvrk_tasks.ros.process import node_setup, parameter
 from dvrk_tasks.ros.ticker import Ticker
-from dvrk_tasks.ros.topics import now_ns
+from dvrk_tasks.ros.topics import Inbox, latched, now_ns
+from dvrk_tasks.tree.clock import VirtualClock
+from dvrk_tasks.tree.debugger import Debugger
 from dvrk_tasks.tree.task import Task
 
-_TICKS_BETWEEN_FEEDBACK = 20
+_TICKS_BETWEEN_FEEDBACK, _TICKS_BETWEEN_SAMPLES = 20, 5
 
 
 @dataclass(frozen=True)
@@ -36,24 +45,21 @@ class TaskResult:
     planning_seconds: float
     notes: tuple[str, ...]
     failure_path: str
-
-
-class _NodeClock:
-    def __init__(self, node: Any) -> None:
-        self._node, self._origin = node, now_ns(node)
-
-    def now(self) -> float:
-        return (now_ns(self._node) - self._origin) / 1e9
+    recording: str
 
 
 @dataclass(eq=False)
 class _Current:
     accepted: Accepted
     task: Task
+    clock: VirtualClock
+    """It follows the node's clock from the first tick on, except while a pause holds."""
+    recorder: Recorder
+    recording: Path
     deadline: float
     """For the servers and the arms to be ready, by the wall clock."""
-    began: float | None = None
     ticks: int = 0
+    started: bool = False
     ended: bool = False
     error: ActionError | None = None
 
@@ -62,13 +68,26 @@ class Orchestrator:
     """Runs one task at a time. Its goal ends only when every goal of its tree has."""
 
     def __init__(self, node: Any) -> None:
-        self._node, self._clock = node, _NodeClock(node)
+        self._node, self._setup, self._stack = node, node_setup(node), ExitStack()
         self._patience = parameter(node, "startup_timeout", 120.0, "Seconds that a task waits for servers and arms.")
-        self._client, self._ticker = RosClient(node), Ticker(node)
-        self._worlds = node.create_client(GetWorld, "get_world")
-        self._asking: Any = None
+        self._record = parameter(node, "record", "", "The first task's recording; by default one in ~/.ros/dvrk_tasks.")
+        self._viewer = None
+        if parameter(node, "view", False, "Serve the live view on loopback."):
+            from dvrk_tasks.viewer.server import Viewer
+
+            port = parameter(node, "view_port", 0, "For the view; 0 for any that is free.")
+            self._viewer = self._stack.enter_context(Viewer(port, None, simulated=not self._setup.hardware))
+            node.get_logger().info(f"Watch at {self._viewer.url}")
+        warm_up_recorder(self._setup.robot.cell)
+        self._client, self._ticker, self._watch = RosClient(node), Ticker(node), WorldWatch(node)
+        own = load_extensions(self._setup.extensions).actions
+        self._actions = (
+            WithOwnActions(self._client, own, self._setup.robot.cell, RemoteWorld(node)) if own else self._client
+        )
+        self._verdicts = Inbox(node, Verdict, "referee/verdict", latched())
+        self._incidents: list[str] = []
         self._current: _Current | None = None
-        self._closing, self._open_goals = False, 0
+        self._closing, self._open_goals, self._last_step = False, 0, now_ns(node)
         self._server = action_server(node, "RunTask", self._execute)
         node.create_timer(PERIOD, self._step)
 
@@ -78,6 +97,7 @@ class Orchestrator:
 
     def close(self) -> None:
         self._client.heart.stop()
+        self._stack.close()
 
     async def _execute(self, handle: Any) -> Any:
         accepted = Accepted(self._node, handle, definitions.RunTask)
@@ -85,8 +105,7 @@ class Orchestrator:
         try:
             if self._current:
                 raise ActionError("busy", "Another task is running. Cancel it first.")
-            task = Task(load_task_tree(handle.request.tree), self._clock, self._client)
-            self._current, self._asking = _Current(accepted, task, time.monotonic() + self._patience), None
+            self._current = self._prepare(accepted, handle.request)
         except InputError as error:
             accepted.end(error=ActionError("bad_tree", str(error)))
         except ActionError as error:
@@ -95,71 +114,91 @@ class Orchestrator:
         self._open_goals -= 1
         return message
 
+    def _prepare(self, accepted: Accepted, request: Any) -> _Current:
+        shared, clock = self._setup, VirtualClock()
+        setup = Setup(read_task(request.tree), shared.cell, shared.extensions)
+        if (scene := scene_of(setup.tree)) not in (None, shared.cell.scene):
+            raise InputError(
+                f"needs scene={scene}, but the nodes have scene={shared.cell.scene}. Launch them with this tree.",
+                request.tree,
+            )
+        home = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros", "dvrk_tasks")
+        stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**9:09}"
+        path, self._record = Path(self._record or home / f"{Path(request.tree).stem}-{stamp}.mcap").absolute(), ""
+        recorder = Recorder(path, clock, shared.robot.cell, setup.tree.root, setup.header(shared.seed, shared.backend))
+        self._node.get_logger().info(f"Recording to {path}")
+        debugger = Debugger() if self._viewer else None
+        if self._viewer:
+            self._viewer.show(path, debugger)
+        self._watch.forget()
+        task = Task(setup.tree, clock, self._actions, recorder, debugger)
+        return _Current(accepted, task, clock, recorder, path, time.monotonic() + self._patience)
+
     def _step(self) -> None:
         self._client.step()
+        elapsed, self._last_step = (now_ns(self._node) - self._last_step) / 1e9, now_ns(self._node)
         if (current := self._current) is None:
             return
         if not current.ended and (current.accepted.cancelling or self._closing):
             current.task.halt()
             current.ended, current.error = True, ActionError("cancelled", "The task was stopped, and the arms braked.")
+        if current.started and not current.task.resting:
+            current.clock.advance(max(elapsed, 0.0))
+        current.ticks += 1
+        if current.ticks % _TICKS_BETWEEN_SAMPLES == 0:
+            self._sample(current)
         if current.ended:
             self._finish(current)
-        elif current.began is None:
-            self._await_start(current)
+        elif current.started:
+            self._tick(current)
         else:
-            self._tick(current, self._clock.now() - current.began)
+            self._await_start(current)
+
+    def _sample(self, current: _Current) -> None:
+        for verdict in self._verdicts.take():
+            self._incidents = list(verdict.incidents[: verdict.collisions])
+        if (world := self._watch.latest()) and current.started and current.recorder.due:
+            current.recorder.sample(world, {}, self._incidents)
+        current.recorder.flush()
 
     def _await_start(self, current: _Current) -> None:
-        if not (obstacle := self._client.missing() or self._why_arms_are_not_ready()):
-            current.began = self._clock.now()
+        world = self._watch.world
+        problems = (
+            [f"{arm.name}: {arm.problem}" for arm in world.arms if arm.problem]
+            if world
+            else ["No word from the arms yet."]
+        )
+        if not (obstacle := self._client.missing() or " ".join(problems)):
+            current.started = True
         elif time.monotonic() > current.deadline:
             current.ended, current.error = True, ActionError("not_ready", obstacle)
-        elif not obstacle.endswith("yet."):
-            self._node.get_logger().info(f"Waiting. {obstacle}", throttle_duration_sec=10.0, skip_first=True)
+        elif current.ticks % 1000 == 500:
+            self._node.get_logger().info(f"Waiting. {obstacle}")
 
-    def _why_arms_are_not_ready(self) -> str:
-        if self._asking is None:
-            self._asking, self._arms = (
-                self._worlds.call_async(GetWorld.Request()),
-                "The motion node has not answered yet.",
-            )
-        if self._asking.done():
-            problems = [f"{arm.name}: {arm.problem}" for arm in self._asking.result().world.arms if arm.problem]
-            self._asking, self._arms = self._worlds.call_async(GetWorld.Request()), " ".join(problems)
-        return self._arms
-
-    def _tick(self, current: _Current, seconds: float) -> None:
+    def _tick(self, current: _Current) -> None:
         task = current.task
         self._ticker.tick(task.root)
-        current.ticks += 1
         if task.root.status is not Status.RUNNING:
             current.ended = True
             current.error = ActionError(task.failure.code, task.failure.message) if task.failure else None
-        elif current.ticks % _TICKS_BETWEEN_FEEDBACK == 1:
-            current.accepted.report(TaskFeedback(seconds, tuple(leaf.name for leaf in task.active_leaves())))
+        elif current.ticks % _TICKS_BETWEEN_FEEDBACK == 0:
+            current.accepted.report(
+                TaskFeedback(current.clock.now(), tuple(leaf.name for leaf in task.active_leaves()))
+            )
 
     def _finish(self, current: _Current) -> None:
-        task, error = current.task, current.error
+        task, error, run = current.task, current.error, current.task.run
         if not task.settled:
             return
-        seconds = 0.0 if current.began is None else self._clock.now() - current.began
         path = f"{task.failure.path} ({task.failure.place})" if task.failure else ""
-        tally = task.run.tally
-        cancelled = error is not None and error.code == "cancelled"
-        current.accepted.end(
-            TaskResult(
-                error is None,
-                seconds,
-                task.retries,
-                int(tally["corrections"]),
-                tally["planning_seconds"],
-                tuple(task.run.notes),
-                path,
-            ),
-            error,
-            cancelled=cancelled,
+        tally = int(run.tally["corrections"]), run.tally["planning_seconds"]
+        result = TaskResult(
+            error is None, current.clock.now(), task.retries, *tally, tuple(run.notes), path, str(current.recording)
         )
+        cancelled = error is not None and error.code == "cancelled"
         task.close()
+        current.recorder.close({"success": error is None, "failure": error and str(error), "interrupted": cancelled})
+        current.accepted.end(result, error, cancelled=cancelled)
         self._current = None
 
 

@@ -93,6 +93,7 @@ class TaskNode:
         report = RunReport(
             success=result.success, seed=self._seed, sim_seconds=result.seconds, retries=result.retries,
             wall_seconds=time.monotonic() - self._began, interrupted=self._interrupted, failure=failure,
+            cause=result.error_code or None,
             corrections=result.corrections, planning_seconds=result.planning_seconds, notes=tuple(result.notes),
         )  # fmt: skip
         report = judged(report, verdict) if verdict else report

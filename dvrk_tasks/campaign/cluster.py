@@ -1,0 +1,52 @@
+"""Trials on a Dask cluster."""
+
+import multiprocessing
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, cast
+
+from dvrk_tasks.campaign.jobs import Job, Outcome, lost
+from dvrk_tasks.campaign.pool import Worker
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.extras import require
+
+_CONNECTION_TIMEOUT = 10
+_local = threading.local()
+
+
+def _in_own_process(job: Job, timeout: float) -> Outcome:
+    """Each of a worker's threads keeps a process for its trials, so that one that hangs can be ended."""
+    multiprocessing.current_process().daemon = False  # Dask's workers are daemons, which may not have children.
+    if (worker := getattr(_local, "worker", None)) and worker.alive:
+        worker.give(job)
+    else:
+        worker = _local.worker = Worker(job)
+    while not (outcome := worker.outcome(timeout)):
+        time.sleep(0.02)
+    return cast(Outcome, outcome)
+
+
+def run_on_cluster(
+    jobs: Iterator[Job], address: str, timeout: float, interrupted: Callable[[], bool]
+) -> Iterator[Outcome]:
+    """Dask runs the trials of a lost worker again elsewhere."""
+    distributed = require("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=_CONNECTION_TIMEOUT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers ({str(error)[:80]}). Check the address.", address) from None
+    running: dict[Any, Job] = {}
+    with client:
+        while not interrupted():
+            while len(running) < 2 * max(sum(client.nthreads().values()), 1) and (job := next(jobs, None)):
+                running[client.submit(_in_own_process, job, timeout, pure=False)] = job
+            if not running:
+                return
+            time.sleep(0.05)
+            for future in [future for future in running if future.done()]:
+                job = running.pop(future)
+                try:
+                    yield future.result()
+                except Exception as error:
+                    yield lost(job, "crashed", f"The cluster lost the trial: {type(error).__name__}: {error}")

@@ -1,0 +1,49 @@
+"""The trials of a campaign, as they are sent to other processes."""
+
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from dvrk_tasks.campaign.report import RunReport
+from dvrk_tasks.campaign.setup import Setup
+from dvrk_tasks.errors import InputError
+
+
+@dataclass(frozen=True)
+class Job:
+    point: int
+    """Which of the sweep's settings it has."""
+    seed: int
+    setup: Setup
+
+
+@dataclass(frozen=True)
+class Outcome:
+    point: int
+    report: RunReport
+    recording: bytes = b""
+    """Of a failure. It travels with the report, since a cluster's workers may share no disk."""
+
+
+def lost(job: Job, cause: str, why: str) -> Outcome:
+    """For a trial that crashed or hung."""
+    return Outcome(job.point, RunReport(False, job.seed, 0.0, 0.0, 0, False, why, cause))
+
+
+def do_job(job: Job, interrupted: Callable[[], bool] = lambda: False) -> Outcome:
+    """A failure is run again to record it, so that successes cost nothing. Its seed makes it the same run."""
+    from dvrk_tasks.campaign.trial import run_trial
+
+    try:
+        report = run_trial(job.setup, job.seed, interrupted=interrupted)
+        if report.success or report.interrupted:
+            return Outcome(job.point, report)
+        with TemporaryDirectory() as folder:
+            run_trial(job.setup, job.seed, interrupted=interrupted, record=(path := Path(folder, "failure.mcap")))
+            return Outcome(job.point, report, path.read_bytes())
+    except InputError as error:
+        return lost(job, "bad_input", str(error))
+    except Exception:
+        return lost(job, "crashed", f"The trial crashed: {traceback.format_exc(limit=-2)}")

@@ -1,0 +1,50 @@
+"""Running a recording again."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from pathlib import Path
+
+from dvrk_tasks.campaign.setup import recorded_setup
+from dvrk_tasks.campaign.trial import run_trial
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.recording import format as topics
+from dvrk_tasks.recording.reader import Event, events, read_header
+
+_COMPARED = (topics.STATUS, topics.BLACKBOARD, topics.GOALS, topics.JOINTS, topics.REFEREE)
+_MEDDLED = " The recorded run was paused or made to fail from the viewer."
+
+
+def _comparable(path: Path) -> Iterator[Event]:
+    for event in events(path, _COMPARED):
+        if event.content.get("phase") == "result" and isinstance(event.content.get("content"), dict):
+            event.content["content"].pop("seconds", None)  # A planner's time by the wall clock.
+        if event.content.get("code") == "deadlock":
+            event.content.pop("message")  # It names lines, which the stored tree does not keep.
+        yield event
+
+
+def first_difference(path: Path, extensions: Sequence[str] = ()) -> str:
+    """Empty if a fresh run of the recorded tree, cell and seed does all that the recording shows."""
+    header = read_header(path)
+    if header["backend"] != "embedded" or header.get("resumed"):
+        raise InputError("was recorded over ROS 2, or resumed from another. Only whole in-process runs replay.", path)
+    result = next((event.content for event in events(path, [topics.RESULT])), None)
+    whole, names = result is not None and not result.get("interrupted"), [node.get("name") for node in header["nodes"]]
+    with tempfile.TemporaryDirectory() as folder:
+        run_trial(recorded_setup(path, extensions), header["seed"], record=(again := Path(folder, "again.mcap")))
+        for then, now in zip_longest(_comparable(path), _comparable(again)):
+            if not whole and (then is None or then.content.get("status") == "halted"):
+                break
+            if then != now:
+                found = f"the recording has {_say(then, names)}, but the replay has {_say(now, names)}"
+                return f"At {(then or now).time:.2f} s {found}.{_MEDDLED if result and result.get('meddled') else ''}"
+    return ""
+
+
+def _say(event: Event | None, names: list[str]) -> str:
+    if event is None:
+        return "ended"
+    content = dict(event.content)
+    number = content.pop("node", None)
+    return f"{event.topic}{'' if number not in range(len(names)) else f' of {names[number]}'} {str(content)[:300]}"

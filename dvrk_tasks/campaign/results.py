@@ -1,0 +1,80 @@
+"""A campaign's folder. Each result is added to `runs.jsonl` as it comes, so an interrupted campaign can go on."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from dvrk_tasks.campaign.jobs import Outcome
+from dvrk_tasks.campaign.report import RunReport
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.output_files import write_atomically
+
+FORMAT, VERSION = "dvrk_tasks campaign", 1
+
+Run = dict[str, Any]
+"""A run's JSON, with the `settings` of its point in the sweep and the name of its `recording`, if it has one."""
+
+
+class Results:
+    def __init__(self, folder: Path, points: Sequence[Mapping[str, str]], fingerprint: str, *, resume: bool) -> None:
+        self.folder, self._points, self._log = folder, points, folder / "runs.jsonl"
+        self.done: set[tuple[int, int]] = set()
+        header = {"format": FORMAT, "version": VERSION, "points": list(points), "fingerprint": fingerprint}
+        if not self._log.exists():
+            if resume:
+                raise InputError("holds no campaign to resume. Check --output.", folder)
+            write_atomically(self._log, json.dumps(header) + "\n")
+        elif not resume:
+            raise InputError("already holds a campaign. Add --resume, or choose another --output.", folder)
+        if next(self._lines(), None) != header:
+            raise InputError("is from another tree, cell or sweep. Give the same ones, or start afresh.", self._log)
+        self.done = {(run["point"], run["seed"]) for run in self.runs()}
+        with self._log.open("r+b") as file:
+            file.truncate(sum(len(line) for line in file if line.endswith(b"\n")))  # A crash may have cut the last.
+
+    def add(self, outcome: Outcome) -> None:
+        run = outcome.report.as_json() | {
+            "point": outcome.point,
+            "settings": self._points[outcome.point],
+            "recording": None,
+        }
+        if outcome.recording:
+            run["recording"] = name = f"failures/point{outcome.point}_seed{outcome.report.seed}.mcap"
+            write_atomically(self.folder / name, outcome.recording)
+        with self._log.open("a", encoding="utf-8") as file:
+            file.write(json.dumps(run) + "\n")
+
+    def runs(self) -> Iterator[Run]:
+        lines = self._lines()
+        next(lines)
+        return lines
+
+    def _lines(self) -> Iterator[Run]:
+        with self._log.open("rb") as file:
+            for number, line in enumerate(file, start=1):
+                if line.endswith(b"\n"):
+                    try:
+                        content = json.loads(line)
+                        _ = number == 1 or (content["point"], content["seed"], content["success"])
+                    except (ValueError, KeyError, TypeError):
+                        raise InputError("is damaged. Remove that line.", self._log, number) from None
+                    yield content
+
+
+def _inert(value: object) -> object:
+    """A spreadsheet would take text that starts with one of these for a formula."""
+    text = "; ".join(map(str, value)) if isinstance(value, list) else value
+    return f"'{text}" if isinstance(text, str) and text.lstrip()[:1] in tuple("=+-@") else text
+
+
+def as_csv(runs: Sequence[Run], swept: Sequence[str]) -> str:
+    columns, buffer = [*(field.name for field in fields(RunReport)), "recording"], io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow([*map(_inert, swept), *columns])
+    for run in runs:
+        writer.writerow(map(_inert, [*(run["settings"][key] for key in swept), *map(run.get, columns)]))
+    return buffer.getvalue()

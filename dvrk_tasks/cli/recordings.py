@@ -1,0 +1,79 @@
+"""`dvrk-tasks view`, `replay` and `analyse`."""
+
+import sys
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dvrk_tasks.cli import options
+from dvrk_tasks.cli.terminal import FAILED, deferred_interrupt, print_json
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.output_files import write_atomically
+
+Recording = Annotated[Path, typer.Argument(metavar="RECORDING", help="An MCAP file from --record.")]
+
+
+def view(
+    recording: Recording,
+    html: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Write one self-contained page, and serve nothing.")
+    ] = None,
+    port: options.Port = 0,
+) -> None:
+    """Show a recording in the browser: tree, timeline and robot."""
+    from dvrk_tasks.recording.reader import read_header
+
+    read_header(recording)
+    if html:
+        from dvrk_tasks.viewer.page import standalone
+
+        if html.exists() and html.samefile(recording):
+            raise InputError("is the recording itself. Choose another name.", html)
+        write_atomically(html, standalone(recording))
+        return
+    from dvrk_tasks.viewer.server import Viewer
+
+    with deferred_interrupt() as interrupted, Viewer(port, recording) as viewer:
+        print(f"Watch at {viewer.url}\nPress Ctrl-C to end.", file=sys.stderr, flush=True)
+        while not interrupted():
+            time.sleep(0.1)
+
+
+def replay(recording: Recording, extensions: options.Extensions = None, as_json: options.Json = False) -> None:
+    """Run an in-process recording again, and name the first difference."""
+    from dvrk_tasks.campaign.replay import first_difference
+
+    difference = first_difference(recording, extensions or ())
+    if as_json:
+        print_json({"same": not difference, "difference": difference or None})
+    else:
+        print(difference or "The replay matches the recording.")
+    raise typer.Exit(FAILED if difference else 0)
+
+
+def analyse(
+    recording: Recording,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the motion, as PNG, SVG or PDF.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Distance, speed, acceleration and jerk of each tool, with collisions and the time spent in each skill."""
+    from dvrk_tasks.plots import check_plot_path
+    from dvrk_tasks.recording.analysis import analyse_recording, plot_motion
+
+    if plot:
+        check_plot_path(plot)
+    found, motions = analyse_recording(recording)
+    if plot:
+        plot_motion(plot, found, motions)
+    if as_json:
+        print_json(asdict(found))
+        return
+    print(f"{found.seconds:.1f} s; collisions: {'not known' if found.collisions is None else found.collisions}")
+    print(f"\n{'tool':6}{'distance':>12}{'mean speed':>14}{'acceleration':>16}{'jerk':>14}")
+    for name, arm in found.arms.items():
+        print(f"{name:6}{arm.distance:10.3f} m{arm.speed:10.3f} m/s{arm.acceleration:11.3f} m/s²{arm.jerk:9.2f} m/s³")
+    print(f"\n{'skill':24}{'runs':>6}{'seconds':>10}")
+    print("\n".join(f"{name:24}{skill.runs:6}{skill.seconds:10.2f}" for name, skill in found.skills.items()))

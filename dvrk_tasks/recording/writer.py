@@ -1,0 +1,183 @@
+"""Writing a recording as a run goes."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from mcap.writer import IndexType, Writer
+
+from dvrk_tasks.arrays import Pose
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.output_files import check_writable
+from dvrk_tasks.recording import format as topics
+from dvrk_tasks.recording import shapes
+from dvrk_tasks.recording.describe import describe
+from dvrk_tasks.recording.frames_kernel import flatten, part_poses
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.meshes import Mesh
+from dvrk_tasks.scene.tool import tool_arguments
+from dvrk_tasks.scene.world import World
+from dvrk_tasks.tree.clock import Clock
+from dvrk_tasks.tree.ports import Output, ports_of
+from dvrk_tasks.tree.run import Observer
+from dvrk_tasks.tree.spec import Key, NodeSpec
+
+JOINT_PERIOD, FRAME_PERIOD = 0.02, 0.1
+
+_GONE = np.array([0.0, 0.0, -100.0, 0.0, 0.0, 0.0, 1.0])
+"""Where a believed object is put once it is no longer believed in. A frame cannot be withdrawn."""
+_TRANSFORM = (
+    '{"timestamp":%s,"parent_frame_id":"world","child_frame_id":"%s","translation":{"x":%.5f,"y":%.5f,"z":%.5f},'
+    '"rotation":{"x":%.4f,"y":%.4f,"z":%.4f,"w":%.4f}}'
+)
+_JOINTS = '{"PSM1":[' + ",".join(["%.7f"] * 7) + '],"PSM2":[' + ",".join(["%.7f"] * 7) + "]}"
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+def node_table(root: NodeSpec) -> list[dict[str, Any]]:
+    """Parents first, as the nodes are numbered."""
+    nodes = list(root.walk())
+    parents = {child: number for number, node in enumerate(nodes) for child in node.children}
+    table = []
+    for node in nodes:
+        declared = ports_of(node.cls)
+        ports = {
+            name: {"key": value.path, "output": isinstance(declared[name], Output)}
+            if isinstance(value, Key)
+            else {"value": describe(value)}
+            for name, value in (*node.ports.items(), *node.conditions.items())
+        }
+        about = node.description or (node.cls.__doc__ or "").partition("\n")[0]
+        head = {"id": node.id, "name": node.name, "kind": node.cls.kind, "parent": parents.get(node, -1)}
+        table.append(head | {"place": str(node.place), "ports": ports, "about": about})
+    return table
+
+
+def warm_up_recorder(cell: Cell) -> None:
+    flatten(part_poses(*tool_arguments(cell.arms.PSM1)[:3], np.zeros(7)))
+
+
+class Recorder(Observer):
+    """The file has no chunks and is flushed ten times a second, so all but the last moment survives a kill."""
+
+    def __init__(self, path: Path, clock: Clock, cell: Cell, root: NodeSpec, header: Mapping[str, Any]) -> None:
+        check_writable(path)
+        try:
+            self._file = path.open("wb")
+        except OSError as error:
+            raise InputError(f"cannot be written ({error.strerror}). Choose another place.", path) from None
+        self._clock, self._origin = clock, clock.now()
+        self._writer = Writer(self._file, use_chunking=False, index_types=IndexType.NONE, enable_crcs=False)
+        self._writer.start(library="dvrk_tasks")
+        self._channels = {
+            topic: self._writer.register_channel(
+                topic, "json", self._writer.register_schema(name, "jsonschema", _encode(schema).encode())
+            )
+            for topic, (name, schema) in topics.SCHEMAS.items()
+        }
+        self._arms = {name: tool_arguments(cell.arms[name])[:3] for name in ARM_NAMES}
+        self._joints_due = self._frames_due = 0.0
+        self._last_frames: dict[str, list[float]] = {}
+        self._waiting: dict[int, object] = {}
+        self._incidents = 0
+        drawn = [
+            s for s in shapes.shapes(cell, header["backend"] == "embedded") if isinstance(s.form, Mesh) or len(s.form)
+        ]
+        more = {"version": topics.VERSION, "nodes": node_table(root), "shapes": [*map(shapes.for_viewer, drawn)]}
+        self.write(topics.RUN, {**header, **more})
+        self.write(
+            topics.SCENE, {"deletions": [], "entities": [shapes.for_foxglove(*pair) for pair in enumerate(drawn)]}
+        )
+        self._file.flush()
+
+    def write(self, topic: str, content: object) -> None:
+        self._write_text(topic, _encode(content))
+
+    def on_status(self, node: Any, status: str) -> None:
+        if status != "failure":
+            self._write_text(topics.STATUS, f'{{"node":{node.preorder},"status":"{status}"}}')
+            return
+        cause = {"code": node.failure.code, "message": node.failure.message, "culprit": node.failure.node}
+        self.write(topics.STATUS, {"node": node.preorder, "status": status, **cause})
+
+    def on_write(self, key: Key, value: object) -> None:
+        self.write(topics.BLACKBOARD, {"key": key.path, "value": describe(value)})
+
+    def on_goal(self, node: Any, phase: str, content: object) -> None:
+        event: dict[str, object] = {"node": node.preorder, "phase": phase}
+        if phase == "feedback":
+            # A motion's countdown changes at every step. What matters is when it stops waiting.
+            if self._waiting.get(node.preorder) == (state := getattr(content, "waiting", content)):
+                return
+            self._waiting[node.preorder] = state
+        elif phase == "goal":
+            self._waiting.pop(node.preorder, None)
+            arm = getattr(getattr(content, "trajectory", content), "arm", "")
+            event |= {"action": type(content).__name__.removesuffix("Goal"), "arm": arm if arm in ARM_NAMES else ""}
+        self.write(topics.GOALS, event | {"content": describe(content)})
+
+    @property
+    def due(self) -> bool:
+        return self._clock.now() >= self._joints_due
+
+    @property
+    def frames_due(self) -> bool:
+        return self._clock.now() >= self._frames_due
+
+    def sample(self, world: World, true_poses: Mapping[str, Pose], incidents: Sequence[str]) -> None:
+        """Call it when `due`. The true poses are needed only when `frames_due`."""
+        now, (first, second) = self._clock.now(), world.arms
+        self._joints_due = now + JOINT_PERIOD - 1e-3
+        self._write_text(topics.JOINTS, _JOINTS % (*first.measured.tolist(), *second.measured.tolist()))
+        for text in incidents[self._incidents :]:
+            self.write(topics.REFEREE, {"text": text})
+        self._incidents = max(self._incidents, len(incidents))
+        if self.frames_due:
+            self._frames_due = now + FRAME_PERIOD - 1e-3
+            self._write_frames(world, true_poses)
+            self._file.flush()
+
+    def flush(self) -> None:
+        self._file.flush()
+
+    def close(self, result: Mapping[str, object] | None) -> None:
+        if result is not None:
+            self.write(topics.RESULT, result)
+        self._writer.finish()  # type: ignore[no-untyped-call]
+        self._file.close()
+
+    def _write_frames(self, world: World, true_poses: Mapping[str, Pose]) -> None:
+        parts = {arm.name: part_poses(*self._arms[arm.name], arm.measured) for arm in world.arms}
+        seen = [
+            *(block.world_from_block for block in world.blocks),
+            *(parts[g.arm][2] @ g.jaws_from_object for g in world.grips),
+        ]
+        seen = (seen or ([] if world.needle is None else [world.needle]))[: shapes.MOST_SEEN]
+        others = {
+            "board": world.board.world_from_board,
+            **true_poses,
+            **{f"seen/{n}": pose for n, pose in enumerate(seen)},
+        }
+        names = [*(f"{arm}/{part}" for arm in parts for part in shapes.PARTS), *others]
+        flat = flatten(np.concatenate([*parts.values(), list(others.values())])).round(5).tolist()
+        frames = {name: _GONE.tolist() for name in self._last_frames if name not in names} | dict(
+            zip(names, flat, strict=True)
+        )
+        seconds, nanoseconds = divmod(self._time(), 10**9)
+        stamp = f'{{"sec":{seconds},"nsec":{nanoseconds}}}'
+        moved = [
+            _TRANSFORM % (stamp, name, *pose) for name, pose in frames.items() if pose != self._last_frames.get(name)
+        ]
+        self._last_frames = frames
+        if moved:
+            self._write_text(topics.FRAMES, f'{{"transforms":[{",".join(moved)}]}}')
+
+    def _time(self) -> int:
+        return max(0, round((self._clock.now() - self._origin) * 1e9))
+
+    def _write_text(self, topic: str, text: str) -> None:
+        time = self._time()
+        self._writer.add_message(self._channels[topic], time, text.encode(), time)

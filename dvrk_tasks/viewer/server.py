@@ -1,0 +1,121 @@
+"""Serving the page on loopback. It reads the recording from its file, so no browser can hold up a run."""
+
+import asyncio
+import json
+import secrets
+import socket
+import threading
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+from aiohttp import web
+
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.recording.reader import Tail
+from dvrk_tasks.tree.debugger import Debugger
+from dvrk_tasks.viewer.page import SHOWN, page
+
+_MOST_EVENTS = 20_000
+
+
+class Viewer:
+    """Every request needs this run's token and a loopback Host; a control also needs the page's own Origin."""
+
+    def __init__(
+        self, port: int, recording: Path | None, debugger: Debugger | None = None, *, simulated: bool = False
+    ) -> None:
+        try:
+            self._socket = socket.create_server(("127.0.0.1", port))
+        except OSError as error:
+            raise InputError(
+                f"cannot be used ({error.strerror}). Choose another, or 0 for any.", f"port {port}"
+            ) from None
+        port, self._token = self._socket.getsockname()[1], secrets.token_urlsafe(16)
+        self._hosts, self._simulated = (f"127.0.0.1:{port}", f"localhost:{port}"), simulated
+        self.url = f"http://{self._hosts[0]}/?token={self._token}"
+        self._loop, self._runs = asyncio.new_event_loop(), 0
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+        self.show(recording, debugger)
+
+    def show(self, recording: Path | None, debugger: Debugger | None) -> None:
+        """Turn to another run. Open pages follow."""
+        self._runs += 1
+        self._run = self._runs, Tail(recording) if recording else None, list[bytes](), debugger
+
+    def __enter__(self) -> "Viewer":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join(2)
+        self._socket.close()
+
+    def _serve(self) -> None:
+        app = web.Application(middlewares=[self._guard])
+        app.add_routes(
+            [web.get("/", self._page), web.get("/events", self._events), web.post("/control", self._control)]
+        )
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
+        self._loop.run_until_complete(runner.setup())
+        self._loop.run_until_complete(web.SockSite(runner, self._socket).start())
+        self._loop.run_forever()
+        self._loop.run_until_complete(runner.cleanup())
+
+    @web.middleware
+    async def _guard(
+        self, request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
+    ) -> web.StreamResponse:
+        own = secrets.compare_digest(request.query.get("token", "").encode(errors="replace"), self._token.encode())
+        if not own or request.host not in self._hosts:
+            raise web.HTTPForbidden(text="Open the address that dvrk-tasks printed, with its token.")
+        if request.method != "GET" and request.headers.get("Origin") != f"http://{request.host}":
+            raise web.HTTPForbidden(text="Controls must come from the page itself.")
+        response = await handler(request)
+        response.headers.update(
+            {"Cache-Control": "no-store", "X-Frame-Options": "DENY", "Referrer-Policy": "same-origin"}
+        )
+        return response
+
+    async def _page(self, request: web.Request) -> web.Response:
+        return web.Response(text=page(), content_type="text/html")
+
+    async def _events(self, request: web.Request) -> web.Response:
+        number, tail, lines, debugger = self._run
+        try:
+            for topic, time, data in tail.read() if tail else ():
+                if topic in SHOWN:
+                    lines.append(b'["%s",%.4f,%s]' % (topic.encode(), time, data))
+            first = max(0, int(request.query.get("from", 0))) if request.query.get("run") == str(number) else 0
+        except (InputError, ValueError) as error:
+            raise web.HTTPBadRequest(text=str(error)) from None
+        controls = debugger and {
+            "paused": debugger.paused,
+            "at": debugger.stopped_at,
+            "breakpoints": sorted(debugger.breakpoints.copy()),
+        }
+        head = json.dumps({"run": number, "controls": controls, "simulated": self._simulated}).encode()
+        return web.Response(
+            body=b'%s,"events":[%s]}' % (head[:-1], b",".join(lines[first : first + _MOST_EVENTS])),
+            content_type="application/json",
+        )
+
+    async def _control(self, request: web.Request) -> web.Response:
+        if (debugger := self._run[3]) is None:
+            raise web.HTTPConflict(text="A recording cannot be controlled.")
+        try:
+            order = await request.json()
+        except ValueError:
+            order = None
+        match order:
+            case {"command": "pause" | "resume" | "step" as command}:
+                getattr(debugger, command)()
+            case {"command": "breakpoint", "node": int(number), "on": bool(on)}:
+                (debugger.breakpoints.add if on else debugger.breakpoints.discard)(number)
+            case {"command": "fail", "node": int(number), "code": str(code)}:
+                if not self._simulated:
+                    raise web.HTTPForbidden(text="Failures can be forced only in simulation.")
+                debugger.force_failure(number, code[:100] or "forced")
+            case _:
+                raise web.HTTPBadRequest(text="That is not a control.")
+        return web.Response(status=204)
