@@ -4,6 +4,7 @@
 version: 1
 limits: fast
 scene: pegs
+recovery: true
 
 arms:
   PSM1:
@@ -97,6 +98,16 @@ sim:
   block_offset: 0.003
   needle_slip: 0.2
   tracker: {position_error: 0.0, rotation_error: 0.0, drawn: per_trial}
+  faults:
+    drop: 0.0
+    missed_grasp: 0.0
+    arm_fault: 0.0
+    perch: 0.0
+    nudge: 0.0
+    blank_frame: 0.0
+    late_frame: 0.0
+    lost_tracker: 0.0
+    transport: {late_acceptance: 0.0, rejection: 0.0, refused_cancel: 0.0, lost_result: 0.0, restart: 0.0}
   camera:  # A Zivid One+ S. Its noise is this project's choice.
     focal_length: 2765
     resolution: [1920, 1200]

@@ -7,40 +7,44 @@
 
   <BehaviorTree ID="PegTransferHandover" _description="The full FLS task: every block across and back, each time through a handover.">
     <Sequence>
-      <SubTree ID="Survey"/>
-      <SubTree ID="OneWay" name="Across" direction="across"/>
-      <SubTree ID="OneWay" name="Back" direction="back" transfers="{transfers}"/>
-      <SubTree ID="Verify" transfers="{transfers}"/>
+      <Checkpoint><SubTree ID="Verify" name="Before"/></Checkpoint>
+      <Checkpoint><SubTree ID="OneWay" name="Across" direction="across"/></Checkpoint>
+      <Checkpoint><SubTree ID="OneWay" name="Back" direction="back"/></Checkpoint>
+      <SubTree ID="Verify" name="After"/>
     </Sequence>
   </BehaviorTree>
 
   <BehaviorTree ID="OneWay" _description="The giver picks the next block while the taker places the last.">
-    <Sequence>
-      <PlanTransfers direction="{direction}" variant="handover" transfers="{transfers}"/>
-      <Parallel success_count="2" failure_count="1">
-        <Sequence name="Giver">
-          <ForEach items="{transfers}" item="{giving}">
-            <Sequence>
-              <ReadTransfer transfer="{giving}" picker="{giver}" source="{source}" target="{bound_for}" following="{next}"/>
-              <SubTree ID="Pick" arm="{giver}" peg="{source}"/>
-              <Parallel>
-                <SubTree ID="Give" arm="{giver}" peg="{bound_for}"/>
-                <SubTree ID="LookAhead" pegs="{next}"/>
-              </Parallel>
-            </Sequence>
-          </ForEach>
-          <SubTree ID="Withdraw" arm="{giver}"/>
-        </Sequence>
-        <Sequence name="Taker">
-          <ForEach items="{transfers}" item="{taking}">
-            <Sequence>
-              <ReadTransfer transfer="{taking}" placer="{taker}" target="{target}"/>
-              <SubTree ID="Take" arm="{taker}"/>
-              <SubTree ID="Place" arm="{taker}" peg="{target}"/>
-            </Sequence>
-          </ForEach>
-        </Sequence>
-      </Parallel>
-    </Sequence>
+    <RecoveryNode number_of_retries="12" error_code="{error}">
+      <Sequence>
+        <FailOnceIfResumed/>
+        <PlanTransfers direction="{direction}" variant="handover" transfers="{transfers}"/>
+        <Parallel success_count="2" failure_count="1">
+          <Sequence name="Giver">
+            <ForEach items="{transfers}" item="{giving}">
+              <Sequence>
+                <ReadTransfer transfer="{giving}" picker="{giver}" source="{source}" target="{bound_for}" following="{next}"/>
+                <SubTree ID="Pick" arm="{giver}" peg="{source}"/>
+                <Parallel>
+                  <SubTree ID="Give" arm="{giver}" peg="{bound_for}"/>
+                  <SubTree ID="LookAhead" pegs="{next}"/>
+                </Parallel>
+              </Sequence>
+            </ForEach>
+            <SubTree ID="Withdraw" arm="{giver}"/>
+          </Sequence>
+          <Sequence name="Taker">
+            <ForEach items="{transfers}" item="{taking}">
+              <Sequence>
+                <ReadTransfer transfer="{taking}" placer="{taker}" target="{target}"/>
+                <SubTree ID="Take" arm="{taker}"/>
+                <SubTree ID="Place" arm="{taker}" peg="{target}"/>
+              </Sequence>
+            </ForEach>
+          </Sequence>
+        </Parallel>
+      </Sequence>
+      <SubTree ID="Recover" direction="{direction}" error="{error}"/>
+    </RecoveryNode>
   </BehaviorTree>
 </root>

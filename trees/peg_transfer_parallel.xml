@@ -5,26 +5,30 @@
 
   <BehaviorTree ID="PegTransferParallel" _description="Both arms at once move their own blocks across and back.">
     <Sequence>
-      <SubTree ID="Survey"/>
-      <SubTree ID="OneWay" name="Across" direction="across"/>
-      <SubTree ID="OneWay" name="Back" direction="back" transfers="{transfers}"/>
-      <SubTree ID="Verify" transfers="{transfers}"/>
+      <Checkpoint><SubTree ID="Verify" name="Before"/></Checkpoint>
+      <Checkpoint><SubTree ID="OneWay" name="Across" direction="across"/></Checkpoint>
+      <Checkpoint><SubTree ID="OneWay" name="Back" direction="back"/></Checkpoint>
+      <SubTree ID="Verify" name="After"/>
     </Sequence>
   </BehaviorTree>
 
   <BehaviorTree ID="OneWay">
-    <Sequence>
-      <PlanTransfers direction="{direction}" variant="parallel" transfers="{transfers}"/>
-      <Parallel success_count="2" failure_count="1">
-        <Sequence name="PSM1">
-          <SubTree ID="TransferAll" arm="PSM1" transfers="{transfers}"/>
-          <SubTree ID="Withdraw" arm="PSM1"/>
-        </Sequence>
-        <Sequence name="PSM2">
-          <SubTree ID="TransferAll" arm="PSM2" transfers="{transfers}"/>
-          <SubTree ID="Withdraw" arm="PSM2"/>
-        </Sequence>
-      </Parallel>
-    </Sequence>
+    <RecoveryNode number_of_retries="12" error_code="{error}">
+      <Sequence>
+        <FailOnceIfResumed/>
+        <PlanTransfers direction="{direction}" variant="parallel" transfers="{transfers}"/>
+        <Parallel success_count="2" failure_count="1">
+          <Sequence name="PSM1">
+            <SubTree ID="TransferAll" arm="PSM1" transfers="{transfers}"/>
+            <SubTree ID="Withdraw" arm="PSM1"/>
+          </Sequence>
+          <Sequence name="PSM2">
+            <SubTree ID="TransferAll" arm="PSM2" transfers="{transfers}"/>
+            <SubTree ID="Withdraw" arm="PSM2"/>
+          </Sequence>
+        </Parallel>
+      </Sequence>
+      <SubTree ID="Recover" direction="{direction}" error="{error}"/>
+    </RecoveryNode>
   </BehaviorTree>
 </root>

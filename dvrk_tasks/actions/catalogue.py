@@ -32,6 +32,8 @@ ACTIONS = {
         Action("planning", planning.PlanOfferGoal, planning.PlanResult, "plan"),
         Action("planning", planning.PlanTakeGoal, planning.PlanResult, "plan"),
         Action("planning", planning.PlanWithdrawGoal, planning.PlanResult, "plan"),
+        Action("planning", planning.PlanPickUpGoal, planning.PlanResult, "search"),
+        Action("planning", planning.PlanPutDownGoal, planning.PlanResult, "schedule"),
         Action("planning", planning.PlanPathGoal, planning.PlanResult, "search"),
         Action("perception", needle.TrackNeedleGoal, needle.TrackNeedleResult, "reading"),
         Action("planning", needle.PlanHandoffsGoal, needle.PlanHandoffsResult, "handoffs"),

@@ -1,6 +1,6 @@
 """The transport with no ROS: actions are served in this process, and cost virtual time."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from dvrk_tasks.actions.catalogue import ACTIONS, unserved
@@ -45,11 +45,11 @@ class InProcessClient:
         clock: Clock,
         cell: Cell,
         motion: MotionServer,
-        servers: Mapping[str, Callable[[object], object]],
+        servers: dict[str, Callable[[object], object]],
         own: Sequence[Action] = (),
     ) -> None:
         self._clock, self._cell, self._motion, self._own = clock, cell, motion, {action.goal: action for action in own}
-        self._servers: dict[str, Callable[[object], object]] = {**servers}
+        self._servers = servers
         self._servers[_OWN] = lambda goal: self._own[type(goal)].serve(goal, cell, motion.world())
         self._free_at = dict.fromkeys(self._servers, 0.0)
         self.live: list[LocalGoal] = []
@@ -83,7 +83,7 @@ class InProcessClient:
         if type(goal) not in ACTIONS:
             return self._own[type(goal)].latency
         cell, key = self._cell, ACTIONS[type(goal)].latency
-        if getattr(goal, "planner", "auto") not in ("straight", "auto"):
+        if getattr(goal, "planner", "auto") not in ("straight", "auto") or getattr(goal, "thorough", False):
             key = "search"
         elif key == "plan" and cell.scene == "pegs" and cell.motion.timing == "sqp":
             key = "refine"

@@ -9,11 +9,16 @@ from dvrk_tasks.scene.estimates import BlockEstimate, BoardEstimate
 class SurveyBoardGoal:
     """Register the board, find its pegs and fit every block."""
 
+    thorough: bool = False
+    """Also look for loose blocks, and do not fail for a peg that is unclear."""
+
 
 @dataclass(frozen=True)
 class SurveyBoardResult:
     board: BoardEstimate
     blocks: tuple[BlockEstimate, ...]
+    missing: int = 0
+    """Blocks that are neither seen nor held."""
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,21 @@ class PlanWithdrawGoal:
     far: bool = False
 
 
+@dataclass(frozen=True)
+class PlanPickUpGoal:
+    """Bring either arm's open jaws around a loose block or a fallen needle."""
+
+    attempt: int = 0
+
+
+@dataclass(frozen=True)
+class PlanPutDownGoal:
+    """Carry the held block down onto any free peg."""
+
+    arm: str
+    direction: str
+
+
 @dataclass(frozen=True, eq=False)
 class PlanPathGoal:
     """Go through free space to six joint positions."""

@@ -8,18 +8,18 @@ from dvrk_tasks.actions.needle import TrackNeedleGoal
 from dvrk_tasks.actions.serve_tracking import Tracking
 from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.motion.grips import held_pose, is_shared
 from dvrk_tasks.perception.blocks import fit_block
 from dvrk_tasks.perception.board import register_board
 from dvrk_tasks.perception.pegs import peg_state
 from dvrk_tasks.perception.regions import board_region, peg_region
+from dvrk_tasks.perception.survey import survey_blocks
 from dvrk_tasks.robot.devices import DepthCamera, NeedleTracker, Region
 from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.estimates import EMPTY, HIDDEN, BlockEstimate, BoardEstimate
+from dvrk_tasks.scene.estimates import EMPTY, BoardEstimate
 from dvrk_tasks.scene.tool import tool_capsules
 from dvrk_tasks.scene.world import Sighting, WorldKeeper
-
-_STILL = 0.0003
 
 
 class Perception:
@@ -31,8 +31,8 @@ class Perception:
 
     def __call__(self, goal: object) -> object:
         match goal:
-            case perception.SurveyBoardGoal():
-                return self._survey()
+            case perception.SurveyBoardGoal(thorough):
+                return self._survey(thorough)
             case perception.LocateBlockGoal(peg):
                 return self._locate(peg)
             case perception.InspectPegGoal(peg):
@@ -44,6 +44,8 @@ class Perception:
     def _look(self, region: Region) -> tuple[Points, Array]:
         """Points in the world frame, and the tools' capsules, whose points are to be left out."""
         points = apply(self._cell.world_from_camera, self._camera.capture(region))
+        if not len(points):
+            raise ActionError("no_image", "The camera's image is blank.")
         arms = self._keeper.world().arms
         return points, np.vstack([tool_capsules(self._cell.arms[arm.name], arm.measured) for arm in arms])
 
@@ -52,25 +54,13 @@ class Perception:
         world.require_peg(peg)
         return world.board
 
-    def _survey(self) -> perception.SurveyBoardResult:
-        points, tools = self._look(board_region(self._cell))
-        board = register_board(self._cell, points, tools)
-        pegs, blocks, known = tuple(range(len(board.pegs))), list[BlockEstimate](), self._keeper.world()
-        for peg in pegs:
-            try:
-                blocks.append(fit_block(self._cell, board, peg, points, tools))
-            except ActionError as error:
-                # A block that was seen before need not be uncovered, so long as the board has not moved.
-                if (
-                    error.code in (HIDDEN, "poor_fit")
-                    and known.surveyed
-                    and np.abs(known.board.pegs - board.pegs).max() < _STILL
-                ):
-                    blocks += filter(None, [known.block(peg)])
-                elif error.code != EMPTY:
-                    raise
-        self._keeper.observe(Sighting(pegs, tuple(blocks), board))
-        return perception.SurveyBoardResult(board, tuple(blocks))
+    def _survey(self, thorough: bool) -> perception.SurveyBoardResult:
+        cell, (points, tools) = self._cell, self._look(board_region(self._cell))
+        board, known = register_board(cell, points, tools), self._keeper.world()
+        held = [held_pose(cell, known, grip) for grip in known.grips[: 2 - is_shared(cell, known)]]
+        blocks = survey_blocks(cell, board, known, held, points, tools, thorough=thorough)
+        self._keeper.observe(Sighting(tuple(block.peg for block in known.blocks), blocks, board))
+        return perception.SurveyBoardResult(board, blocks, max(0, cell.board.blocks - len(blocks) - len(held)))
 
     def _locate(self, peg: int) -> perception.LocateBlockResult:
         board = self._board_with(peg)

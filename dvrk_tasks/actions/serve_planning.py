@@ -6,10 +6,12 @@ from collections.abc import Callable
 from dvrk_tasks.actions import needle, planning
 from dvrk_tasks.motion.free_moves import plan_path
 from dvrk_tasks.needle.corrections import plan_carry, plan_retreat, plan_show_needle, plan_take_needle
+from dvrk_tasks.needle.pick_up import plan_pick_up_needle
 from dvrk_tasks.needle.plan import plan_handoffs
 from dvrk_tasks.peg.handover import plan_offer, plan_take
 from dvrk_tasks.peg.pick import plan_pick
 from dvrk_tasks.peg.place import plan_place
+from dvrk_tasks.peg.rescue import plan_pick_up, plan_put_down
 from dvrk_tasks.peg.schedule import schedule
 from dvrk_tasks.peg.transfer import Transfer
 from dvrk_tasks.peg.withdraw import plan_withdraw
@@ -41,6 +43,11 @@ class Planning:
                 return planning.PlanResult(plan_take(cell, world, arm, offer))
             case planning.PlanWithdrawGoal(arm, far):
                 return planning.PlanResult(plan_withdraw(cell, world, arm, far))
+            case planning.PlanPickUpGoal(attempt):
+                planner = plan_pick_up_needle if cell.scene == "needle" else plan_pick_up
+                return planning.PlanResult(planner(cell, world, abs(attempt)))
+            case planning.PlanPutDownGoal(arm, direction):
+                return planning.PlanResult(plan_put_down(cell, world, arm, direction))
             case planning.PlanPathGoal(arm, joints, planner, budget, backwards):
                 return planning.PlanResult(plan_path(cell, world, arm, joints, planner, budget, backwards))
             case needle.PlanHandoffsGoal(seed):

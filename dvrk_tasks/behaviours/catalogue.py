@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from py_trees.behaviour import Behaviour
 
-from dvrk_tasks.behaviours import calibration, motion, needle, needle_steps, perception, planning, transfers
+from dvrk_tasks.behaviours import calibration, motion, needle, needle_steps, perception, planning, recovery, transfers
 from dvrk_tasks.tree.registry import Registry, nodes_in
 
-_MODULES = (motion, perception, planning, transfers, needle, needle_steps, calibration)
+_MODULES = (motion, perception, planning, transfers, recovery, needle, needle_steps, calibration)
 
 
 def registry(more: Iterable[type[Behaviour]] = ()) -> Registry:

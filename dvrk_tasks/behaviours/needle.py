@@ -27,12 +27,14 @@ class TrackNeedle(ActionLeaf[actions.TrackNeedleGoal, actions.TrackNeedleResult]
     readings = Input(int, "How many to take.", default=12, least=1)
     expect = Input(str, "Fail unless the grasp is so.", default="any", choices=("any", "secure", "goal"))
     needle = Output(NeedleEstimate, "Its pose and grasp.")
+    holder = Output(str, "The arm that took it last; empty if neither holds it.")
 
     def goal(self) -> actions.TrackNeedleGoal:
         return actions.TrackNeedleGoal(self.fuse, self.readings)
 
     def on_result(self, result: actions.TrackNeedleResult) -> None:
-        self.needle, holder = result.estimate, result.estimate.holder
+        holder = result.estimate.holder
+        self.needle, self.holder = result.estimate, holder
         if self.expect != "any" and not result.estimate.secure:
             raise ActionError("insecure", f"{holder} has too little of the needle." if holder else "Nobody holds it.")
         if self.expect == "goal" and not result.at_goal_grasp:

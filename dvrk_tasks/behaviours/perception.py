@@ -11,13 +11,15 @@ class SurveyBoard(ActionLeaf[actions.SurveyBoardGoal, actions.SurveyBoardResult]
     """Find the board, its pegs and every block in a fresh depth image."""
 
     scene = "pegs"
-    blocks = Output(tuple[BlockEstimate, ...], "The blocks that rest around pegs.")
+    thorough = Input(bool, "Also look for loose blocks, and do not fail for a peg that is unclear.", default=False)
+    blocks = Output(tuple[BlockEstimate, ...], "Those that no arm holds. Loose ones have pegs below zero.")
+    missing = Output(int, "How many are neither seen nor held.")
 
     def goal(self) -> actions.SurveyBoardGoal:
-        return actions.SurveyBoardGoal()
+        return actions.SurveyBoardGoal(self.thorough)
 
     def on_result(self, result: actions.SurveyBoardResult) -> None:
-        self.blocks = result.blocks
+        self.blocks, self.missing = result.blocks, result.missing
 
 
 class LocateBlock(ActionLeaf[actions.LocateBlockGoal, actions.LocateBlockResult]):

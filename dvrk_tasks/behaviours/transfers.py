@@ -5,7 +5,6 @@ from py_trees.common import Status
 from dvrk_tasks.actions.planning import PlanTransfersGoal, PlanTransfersResult
 from dvrk_tasks.peg.transfer import DIRECTIONS, VARIANTS, Transfer
 from dvrk_tasks.robot.model import ARM_NAMES
-from dvrk_tasks.scene.estimates import BlockEstimate
 from dvrk_tasks.tree.action_leaf import ActionLeaf
 from dvrk_tasks.tree.leaf import Leaf
 from dvrk_tasks.tree.ports import Input, Output
@@ -54,18 +53,4 @@ class ReadTransfer(Leaf):
         self.source, self.target = transfer.source, transfer.target
         self.picker, self.placer = transfer.picker, transfer.placer
         self.following = transfer.following
-        return Status.SUCCESS
-
-
-class ConfirmTransfers(Leaf):
-    """Succeed if a survey shows a block on every target peg and none on any source peg."""
-
-    transfers = Input(tuple[Transfer, ...], "From PlanTransfers.")
-    blocks = Input(tuple[BlockEstimate, ...], "From a later SurveyBoard.")
-
-    def update(self) -> Status:
-        occupied = {block.peg for block in self.blocks}
-        for transfer in self.transfers:
-            if transfer.source in occupied or transfer.target not in occupied:
-                return self.fail("wrong_blocks", f"The block of peg {transfer.source} is not on peg {transfer.target}.")
         return Status.SUCCESS

@@ -1,15 +1,16 @@
-"""Running a recording again."""
+"""Running a recording again, to compare it or to go on from its end."""
 
 import tempfile
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from pathlib import Path
 
-from dvrk_tasks.campaign.setup import recorded_setup
+from dvrk_tasks.campaign.setup import Setup, recorded_setup
 from dvrk_tasks.campaign.trial import run_trial
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.recording import format as topics
 from dvrk_tasks.recording.reader import Event, events, read_header
+from dvrk_tasks.recording.resumption import Stint, read_resumption
 
 _COMPARED = (topics.STATUS, topics.BLACKBOARD, topics.GOALS, topics.JOINTS, topics.REFEREE)
 _MEDDLED = " The recorded run was paused or made to fail from the viewer."
@@ -40,6 +41,23 @@ def first_difference(path: Path, extensions: Sequence[str] = ()) -> str:
                 found = f"the recording has {_say(then, names)}, but the replay has {_say(now, names)}"
                 return f"At {(then or now).time:.2f} s {found}.{_MEDDLED if result and result.get('meddled') else ''}"
     return ""
+
+
+def resumed_run(
+    path: Path, record: Path | None, named: Setup | None, seed: int, changed: bool, extensions: Sequence[str]
+) -> tuple[Setup, int, tuple[Stint, ...]]:
+    """The recording's tree, cell and seed. Whatever the user names as well must agree with them."""
+    found = read_resumption(path)
+    if found.header["backend"] != "embedded":
+        raise InputError("was recorded over ROS 2. Resume it there: see docs/faults.md.", path)
+    if record and record.exists() and record.samefile(path):
+        raise InputError("would be overwritten while it is resumed. Give --record another file.", path)
+    setup = recorded_setup(path, extensions)
+    other_tree = named and named.tree.root.name != setup.tree.root.name
+    other_cell = changed and (not named or named.cell.model_dump() != setup.cell.model_dump())
+    if other_tree or other_cell or seed not in (0, found.header["seed"]):
+        raise InputError("has another tree, cell or seed than those given. Give --resume alone.", path)
+    return setup, found.header["seed"], found.stints
 
 
 def _say(event: Event | None, names: list[str]) -> str:

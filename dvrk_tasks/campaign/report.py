@@ -39,6 +39,8 @@ class RunReport:
     floor_seconds: float | None = None
     """What the run's motions alone would need: see docs/results.md."""
     handovers: int = 0
+    blocks_returned: int = 0
+    """Blocks that have been across and back, and rest on their target pegs."""
     handoffs: int = 0
     corrections: int = 0
     """Local plans of a needle task that ended away from the first plan."""

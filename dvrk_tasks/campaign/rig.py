@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from dvrk_tasks.actions.faulty_transport import FaultyTransport
 from dvrk_tasks.actions.in_process import InProcessClient
 from dvrk_tasks.actions.serve_calibration import Calibrating
 from dvrk_tasks.actions.serve_perception import Perception
@@ -13,6 +14,7 @@ from dvrk_tasks.motion.trajectory import PERIOD
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.sim.simulator import Simulator
 from dvrk_tasks.tree.clock import VirtualClock
+from dvrk_tasks.tree.goals import ActionClient
 
 
 class Rig:
@@ -30,6 +32,16 @@ class Rig:
             "calibration": Calibrating(cell, self.motion, self.simulator.camera, seed, hardware=False),
         }
         self.client = InProcessClient(self.clock, cell, self.motion, self.servers, own_actions)
+        self._faulty = None
+        if any(odds for _, odds in cell.sim.faults.transport):
+            self._faulty = FaultyTransport(self.client, self.clock, cell.sim.faults.transport, seed, self.restart)
+        self.transport: ActionClient = self._faulty or self.client
+
+    def restart(self, server: str) -> None:
+        if server == "motion":
+            self.motion.forget()
+        elif server == "perception":
+            self.servers[server] = Perception(self.cell, self.motion, self.simulator.camera, self.simulator.tracker)
 
     def step(self) -> None:
         """One period passes."""
@@ -37,3 +49,5 @@ class Rig:
         self.clock.advance(PERIOD)
         self.motion.step(self.clock.now())
         self.client.step()
+        if self._faulty:
+            self._faulty.step()

@@ -1,7 +1,7 @@
 """A tree and a cell that have passed every check that needs no motion."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +21,7 @@ from dvrk_tasks.tree.xml_file import parse_xml
 
 if TYPE_CHECKING:
     from dvrk_tasks.calibration.robot import Robot
+    from dvrk_tasks.recording.resumption import Stint
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +45,14 @@ class Setup:
     def tree(self) -> TreeSpec:
         return main_tree(self.document, registry(self.extensions.leaves))
 
-    def header(self, seed: int, backend: str) -> dict[str, Any]:
+    def header(self, seed: int, backend: str, stints: Sequence["Stint"] = ()) -> dict[str, Any]:
         """What a recording needs, to be run again."""
         names = {"tree": self.tree.root.name, "seed": seed, "backend": backend, "extensions": self.extension_names}
-        return names | {"xml": self.document.flattened(), "cell": self.cell.model_dump(mode="json")}
+        return names | {
+            "resumed": [*map(asdict, stints)],
+            "xml": self.document.flattened(),
+            "cell": self.cell.model_dump(mode="json"),
+        }
 
 
 def read_task(name_or_path: str) -> Document:

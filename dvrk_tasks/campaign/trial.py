@@ -1,7 +1,7 @@
 """One seeded run of a tree in the embedded simulator."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +11,8 @@ from dvrk_tasks.campaign.floor import Floor
 from dvrk_tasks.campaign.report import Progress, RunReport, judged
 from dvrk_tasks.campaign.rig import Rig
 from dvrk_tasks.campaign.setup import Setup
+from dvrk_tasks.recording import belief
+from dvrk_tasks.recording.resumption import Stint
 from dvrk_tasks.recording.writer import Recorder
 from dvrk_tasks.tree.debugger import Debugger
 from dvrk_tasks.tree.task import Task
@@ -21,15 +23,56 @@ _SETTLING_TICKS = 15
 
 
 class Trial:
-    """`pace` is the most simulated seconds that may pass in one of the wall clock; 0 for no limit."""
+    """With `stints`, it resumes those runs."""
 
-    def __init__(self, setup: Setup, seed: int, record: Path | None = None, debugger: Debugger | None = None) -> None:
+    def __init__(
+        self,
+        setup: Setup,
+        seed: int,
+        record: Path | None = None,
+        debugger: Debugger | None = None,
+        stints: Sequence[Stint] = (),
+    ) -> None:
         self._began, self._cell, self._seed, self._debugger = time.perf_counter(), setup.cell, seed, debugger
         self.rig = Rig(setup.cell, seed, setup.extensions.actions)
         self._floor = self.rig.client.on_success = Floor(self.rig.cell, self.rig.motion.world)
-        header = setup.header(seed, "embedded")
+        self.recorder = None
+        for earlier, stint in enumerate(stints):
+            self._relive(self._new_task(setup, stints[:earlier], None), stint)
+        self._origin, header = self.rig.clock.now(), setup.header(seed, "embedded", stints)
         self.recorder = Recorder(record, self.rig.clock, self.rig.cell, setup.tree.root, header) if record else None
-        self.task = Task(setup.tree, self.rig.clock, self.rig.client, self.recorder, debugger)
+        self.task = self._new_task(setup, stints, debugger)
+
+    def _new_task(self, setup: Setup, stints: Sequence[Stint], debugger: Debugger | None) -> Task:
+        task = Task(setup.tree, self.rig.clock, self.rig.transport, self.recorder, debugger)
+        task.run.may_recover = setup.cell.recovery
+        if stints:
+            task.resume(stints[-1].finished)
+        return task
+
+    def _relive(self, task: Task, stint: Stint) -> None:
+        """Bring the simulated cell to where a run left it. Then the robot restarts, with only its recorded belief."""
+        rig, end = self.rig, self.rig.clock.now() + stint.seconds - 1e-6
+        while task.tick() is Status.RUNNING and rig.clock.now() < end:
+            rig.step()
+        self._come_to_rest(task)
+        task.close()
+        memory = belief.remembered(belief.stored(rig.motion.world()))
+        rig.simulator.faults.faulted.clear()
+        for server in ("motion", "perception"):
+            rig.restart(server)
+        rig.step()
+        rig.motion.observe(memory)
+
+    def _come_to_rest(self, task: Task) -> float:
+        """Gives the time at which the arms had stopped."""
+        task.halt()
+        while not task.settled or self.rig.client.live:
+            self.step()
+        seconds = self.rig.clock.now()
+        for _ in range(_SETTLING_TICKS):
+            self.step()
+        return seconds
 
     def run(
         self,
@@ -37,7 +80,10 @@ class Trial:
         interrupted: Callable[[], bool] = lambda: False,
         pace: float = 0.0,
     ) -> RunReport:
-        """Tick the tree until it ends, time runs out or `interrupted` says so; then bring the arms to rest."""
+        """Tick the tree until it ends, time runs out or `interrupted` says so; then bring the arms to rest.
+
+        `pace` is the most simulated seconds that may pass in one of the wall clock; 0 for no limit.
+        """
         report = None
         try:
             report = self._finish(self._tick_to_end(on_progress, interrupted, pace), interrupted())
@@ -59,15 +105,14 @@ class Trial:
         self, on_progress: Callable[[Progress], None] | None, interrupted: Callable[[], bool], pace: float
     ) -> Status:
         task, clock, ticks, origin = self.task, self.rig.clock, 0, time.perf_counter()
-        while (
-            (status := task.tick()) is Status.RUNNING and not interrupted() and clock.now() < self._cell.sim.time_limit
-        ):
+        limit = self._origin + self._cell.sim.time_limit
+        while (status := task.tick()) is Status.RUNNING and not interrupted() and clock.now() < limit:
             if on_progress and ticks % _TICKS_BETWEEN_REPORTS == 0:
                 on_progress(self._progress())
             if self._debugger:
                 origin += self._sit_out_pause(interrupted)
             if pace:
-                time.sleep(max(0.0, origin + clock.now() / pace - time.perf_counter()))
+                time.sleep(max(0.0, origin + (clock.now() - self._origin) / pace - time.perf_counter()))
             self.step()
             ticks += 1
         return status
@@ -94,12 +139,7 @@ class Trial:
         if status is Status.RUNNING:
             failure = "Interrupted." if stopped else f"The run passed sim.time_limit, {self._cell.sim.time_limit:g} s."
             cause = "interrupted" if stopped else "time_limit"
-        task.halt()
-        while not task.settled:
-            self.step()
-        seconds = self.rig.clock.now()
-        for _ in range(_SETTLING_TICKS):
-            self.step()
+        seconds = self._come_to_rest(task)
         report = RunReport(
             failure is None,
             self._seed,

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,13 +15,17 @@ from dvrk_tasks.cli import options
 from dvrk_tasks.cli.terminal import FAILED, INTERRUPTED, deferred_interrupt, print_json, progress_bar
 from dvrk_tasks.errors import InputError
 
+if TYPE_CHECKING:
+    from dvrk_tasks.recording.resumption import Stint
+
 _UNITS = {"pegs": "transfers", "needle": "handoffs", "fiducials": "samples"}
 
 
 def run(
-    tree: options.Tree,
+    tree: Annotated[str, typer.Argument(metavar="TREE", help="A shipped tree's name, or an XML file.")] = "",
     cell: options.CellName = None,
     seed: options.Seed = 0,
+    resume: options.Resume = None,
     overrides: options.Overrides = None,
     record: options.Record = None,
     view: options.View = False,
@@ -42,7 +46,14 @@ def run(
 
     if (breaks or paused) and not view:
         raise InputError("--break and --paused need --view, from which the run is resumed. Add it.")
-    setup = prepare(tree, cell, overrides or (), extensions or ())
+    if not tree and not resume:
+        raise InputError("name a tree, such as peg_transfer_handover, or give --resume.")
+    setup, stints = prepare(tree, cell, overrides or (), extensions or ()) if tree else None, tuple["Stint", ...]()
+    if resume:
+        from dvrk_tasks.campaign.replay import resumed_run
+
+        setup, seed, stints = resumed_run(resume, record, setup, seed, bool(cell or overrides), extensions or ())
+    assert setup is not None
     debugger = debugger_for(setup.tree, breaks or (), paused) if view else None
     with ExitStack() as stack:
         interrupted = stack.enter_context(deferred_interrupt())
@@ -50,7 +61,7 @@ def run(
 
         if view and record is None:
             record = Path(stack.enter_context(tempfile.TemporaryDirectory()), "run.mcap")
-        trial = Trial(setup, seed, record, debugger)
+        trial = Trial(setup, seed, record, debugger, stints)
         if view and record:
             from dvrk_tasks.viewer.server import Viewer
 

@@ -1,7 +1,7 @@
 """How the belief changes when jaws close on a block or let go of it."""
 
 import math
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ EASED = 0.19
 """Jaws that are this much wider than a block's wall leave half a millimetre on each side of it."""
 
 _PINCH_REACH = 0.001
+_UPRIGHT = 0.99
 _FINGER = finger_capsules()
 
 
@@ -46,8 +47,17 @@ def block_between_jaws(cell: Cell, world: World, arm: str) -> tuple[Pose, int | 
     for pose, peg in places:
         x, y, z = apply(inverse(pose), pinch)
         if block_distance(shape, (x, y, z)) < _PINCH_REACH:
-            return pose, peg
+            return cell.block.shape.upright(pose, -_jaws(cell, world, arm)[:3, 2]), peg
     raise ActionError("nothing_to_grasp", f"No known block is between {arm}'s jaws. Move there first.")
+
+
+def is_at_known_object(cell: Cell, world: World, arm: str) -> bool:
+    """Whether the jaws are around something that a peg, the board or the other arm holds."""
+    try:
+        block_between_jaws(cell, world, arm)
+    except ActionError:
+        return False
+    return True
 
 
 def contact_angle(cell: Cell, world: World, arm: str) -> float:
@@ -108,6 +118,8 @@ def landing(cell: Cell, world: World, grip: Grip) -> BlockEstimate | None:
     peg = int(aside.argmin())
     if aside[peg] > cell.block.shape.bore_radius or heights[peg] > cell.board.peg_height or world.block(peg):
         return None
+    if pose[:3, 2] @ up < _UPRIGHT or aside[peg] > cell.block.shape.bore_radius - cell.board.peg_diameter / 4:
+        return None
     return BlockEstimate(peg, translation(-heights[peg] * up) @ pose, rmse=0.0, coverage=0.0)
 
 
@@ -115,3 +127,14 @@ def after_release(cell: Cell, world: World, grip: Grip) -> World:
     block = None if is_shared(cell, world) else landing(cell, world, grip)
     world = world.with_grip(grip.arm, None)
     return world.after(Sighting((block.peg,), (block,))) if block else world
+
+
+def recalled(cell: Cell, world: World, memory: Sighting) -> World:
+    """A belief from before a restart, with only those grips that the jaws' encoders bear out."""
+    arms = {state.name: state for state in world.arms}
+    grips = tuple(
+        grip
+        for grip in memory.grips
+        if (arm := arms.get(grip.arm)) and arm.measured[JAW] > max(cell.jaws.empty_below, arm.resting[JAW] + 0.005)
+    )
+    return replace(world.after(memory), grips=grips)

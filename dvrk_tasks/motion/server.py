@@ -65,7 +65,15 @@ class MotionServer:
         return replace(self._belief, arms=arms)
 
     def observe(self, sighting: Sighting) -> None:
-        self._believe(self._belief.after(sighting))
+        if not sighting.remembered:
+            self._believe(self._belief.after(sighting))
+        elif not self._changes:
+            self._believe(grips.recalled(self._cell, self.world(), sighting))
+
+    def forget(self) -> None:
+        """Brake, and know no more than a server that has just started."""
+        self.stop(ActionError("server_lost", "The motion server restarted."))
+        self._belief, self._changes = nominal_world(self._cell), 0
 
     def move(self, trajectory: Trajectory) -> Job:
         """Follow a trajectory, starting as soon as the other arm allows."""
@@ -114,6 +122,9 @@ class MotionServer:
                 if track.moving:
                     track.abandon()
                 self.stop(ActionError("arm_not_ready", f"{name}: {track.reading.problem}"))
+            elif self._belief.grip(name) and track.reading.measured[JAW] <= self._cell.jaws.empty_below:
+                self._believe(self._belief.with_grip(name, None))
+                self.stop(ActionError("dropped", f"{name} has lost what it held."))
             elif track.moving and (error := track.tracking_error(limit)) > limit:
                 self.stop(ActionError("tracking_error", f"{name} is {error * 1000:.1f} mm off its setpoints."))
 
@@ -165,6 +176,7 @@ class MotionServer:
         if grips.is_shared(self._cell, world):
             raise ActionError("shared_grasp", f"{arm} cannot move while both arms hold the same thing.")
         grip = world.grip(arm)
+        self._refuse_unknown_grip(arm)
         if grip and positions[:, JAW].max() > max(positions[0, JAW], grip.jaw - self._cell.jaws.light_squeeze) + 1e-6:
             raise ActionError("bad_goal", f"The trajectory would open {arm}'s jaws, which hold something. Use Release.")
         yield from self._admit(job, positions, self.world)
@@ -202,6 +214,8 @@ class MotionServer:
         grip = world.grip(arm)
         if grip and not grips.is_shared(self._cell, world) and not grips.landing(self._cell, world, grip):
             raise ActionError("would_drop", f"What {arm} holds is neither on a free peg nor held by the other arm.")
+        if not grips.is_at_known_object(self._cell, world, arm):
+            self._refuse_unknown_grip(arm)
         opening = max(
             grips.letting_go(self._cell, grip) if grip else self._openings[arm], float(world.arm(arm).resting[JAW])
         )
@@ -221,8 +235,15 @@ class MotionServer:
         squeezing = commanded <= self._cell.jaws.closed + 1e-6 or measured - commanded > _STALLED
         return bool(squeezing and measured > self._cell.jaws.empty_below)
 
+    def _refuse_unknown_grip(self, arm: str) -> None:
+        track = self._streamer.tracks[arm]
+        stalled = track.reading.measured[JAW] > max(track.resting[JAW], 0.0) + self._cell.jaws.empty_below
+        if stalled and not self._belief.grip(arm):
+            advice = "Resume from the recording, or take it out by hand."
+            raise ActionError("unknown_grip", f"{arm}'s jaws are closed on something that is not known. {advice}")
+
     def _check_grip(self, arm: str) -> None:
-        if self._belief.grip(arm) and not self._is_gripping(arm):
+        if self._belief.grip(arm) and self._streamer.tracks[arm].reading.measured[JAW] <= self._cell.jaws.empty_below:
             self._believe(self._belief.with_grip(arm, None))
             raise ActionError("dropped", f"{arm} has lost what it held.")
 

@@ -14,6 +14,7 @@ from dvrk_tasks.scene.distance_kernel import capsules_block_gap
 from dvrk_tasks.scene.tool_kernel import place_fingers
 from dvrk_tasks.scene.tool_shape import FINGER_LENGTH, TIP_THICKNESS, finger_capsules
 
+_SLANTS = (0.3, 0.55, 0.8, 1.0)
 _OFF_CENTRE = 0.001
 """A side's two grasps are this far from its middle."""
 
@@ -63,6 +64,21 @@ def grasps(shape: BlockShape, style: Style) -> tuple[Grasp, ...]:
     found = []
     for sign in (-1, 1):
         hinge = translation((wall, sign * _OFF_CENTRE, shape.height - style.depth + FINGER_LENGTH)) @ pointing_down
+        poses = [rotation(2, (side + 0.5) * SYMMETRY) @ hinge for side in range(3)]
+        if (opening := _least_opening(shape, poses[0], style.room)) is not None:
+            found += [Grasp(pose, opening) for pose in poses]
+    return tuple(found)
+
+
+@cache
+def slanted_grasps(shape: BlockShape, style: Style) -> tuple[Grasp, ...]:
+    """Turned in the plane of the wall, for a block that leans or lies on its side."""
+    inside = math.sqrt(max(shape.bore_radius**2 - (1.6 * _OFF_CENTRE) ** 2, 0.0))
+    pointing_down, found = rotation(2, math.pi / 2) @ rotation(0, math.pi), []
+    for slant in (*_SLANTS, *(-slant for slant in _SLANTS)):
+        # The part of the fingers that is below the block's top stays in the middle of the wall.
+        tips = translation(((inside + shape.side) / 2, 0, shape.height - style.depth / 2)) @ pointing_down
+        hinge = tips @ rotation(1, slant) @ translation((0, 0, style.depth / 2 - FINGER_LENGTH))
         poses = [rotation(2, (side + 0.5) * SYMMETRY) @ hinge for side in range(3)]
         if (opening := _least_opening(shape, poses[0], style.room)) is not None:
             found += [Grasp(pose, opening) for pose in poses]

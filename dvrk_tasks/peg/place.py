@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,7 +29,17 @@ _SCATTER = 0.06
 _ROOMY = 0.001
 
 
-def _place_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
+def has_room(cell: Cell, world: World, peg: int) -> bool:
+    """Whether the loose blocks leave a peg room for a block, turned some way."""
+    loose = tuple(block for block in world.blocks if block.peg < 0)
+    if not loose:
+        return True
+    model, board = CollisionModel(cell, replace(world, blocks=loose)), world.board.world_from_board
+    at_peg = translation(world.board.pegs[peg] - board[:3, 3]) @ board
+    return sum(model.room_for(at_peg @ rotation(2, turn)) > _ROOMY for turn in np.radians(range(0, 120, 15))) > 1
+
+
+def place_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
     cell, world = router.cell, router.world
     world_from_board, block_from_jaws = world.board.world_from_board, inverse(grip.jaws_from_object)
     at_peg = translation(world.board.pegs[peg] - world_from_board[:3, 3]) @ world_from_board
@@ -55,7 +66,7 @@ def _place_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
     yield from (goal.joints for goal in sorted(cramped, key=lambda goal: -goal.gap))
 
 
-def plan_place(cell: Cell, world: World, arm: str, peg: int) -> Trajectory:
+def plan_place(cell: Cell, world: World, arm: str, peg: int, *, detour: bool = False) -> Trajectory:
     """Carry the held block onto a peg, turned as little as leaves room for it and for the jaws to open."""
     world.require_peg(peg)
     router = Router(cell, world, arm)
@@ -63,4 +74,4 @@ def plan_place(cell: Cell, world: World, arm: str, peg: int) -> Trajectory:
         raise ActionError("jaws_empty", f"{arm} holds no block to place.")
     if world.block(peg):
         raise ActionError("occupied", f"Peg {peg} already holds a block.")
-    return router.plan(_place_goals(router, grip, peg), f"place its block on peg {peg}")
+    return router.plan(place_goals(router, grip, peg), f"place its block on peg {peg}", detour=detour)

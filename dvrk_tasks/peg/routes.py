@@ -27,6 +27,8 @@ HEADROOM = 0.002
 _EXTRA_HEIGHTS = (0.0, 0.003, 0.007, 0.013)
 """A traverse sags, since it swings about the remote centre. These are added in turn until it is clear."""
 
+_UPRIGHT, _SWING = 0.99, 1.5
+"""A block that leans more is lifted until it can swing about the finger tips: by this many of its radii."""
 _NARROWING = 0.15
 _ASIDE = 0.015
 _GOALS_TRIED, _GOALS_DETOURED = 6, 3
@@ -85,6 +87,8 @@ class Router:
             if not self._grip and np.linalg.norm(np.cross(lowest - block, self.up)) < self.cell.block.corner:
                 clear = max(clear, self._height(block) + self.cell.block.height + HEADROOM + extra)
         length = clear - self._height(lowest)
+        if self._grip and (jaws @ self._grip.jaws_from_object)[:3, 2] @ self.up < _UPRIGHT:
+            length = clear + _SWING * self.cell.block.shape.radius - self._height(apply(jaws, _TIP))
         return Line(self.settings, joints, self.up, length if length > 1e-4 else 0.0)
 
     def descent(self, joints: Joints) -> Array:

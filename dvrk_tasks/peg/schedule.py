@@ -1,6 +1,7 @@
 """Which arm moves which block to which peg, and in what order."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -8,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.errors import ActionError, suggest
 from dvrk_tasks.peg.pick import pick_goals
+from dvrk_tasks.peg.place import has_room
 from dvrk_tasks.peg.routes import Router
 from dvrk_tasks.peg.transfer import DIRECTIONS, VARIANTS, Transfer, sides
 from dvrk_tasks.robot.model import ARM_NAMES, ROLL
@@ -29,15 +31,22 @@ def _ends(cell: Cell, world: World, direction: str) -> tuple[list[int], list[int
     world.require_peg(0)
     leaving, arriving = sides(direction)
     sources = [peg for peg in leaving if world.block(peg)]
-    if len(sources) != cell.board.blocks:
+    if len(world.blocks) > cell.board.blocks:
         raise ActionError(
-            "wrong_blocks",
-            f"Pegs {leaving[0]} to {leaving[-1]} hold {len(sources)} blocks, but board.blocks is {cell.board.blocks}.",
+            "wrong_blocks", f"There are {len(world.blocks)} blocks, but board.blocks is {cell.board.blocks}."
         )
-    targets = [peg for peg in arriving if not world.block(peg)]
-    if len(targets) < len(sources):
-        raise ActionError("wrong_blocks", f"Only {len(targets)} of pegs {arriving[0]} to {arriving[-1]} are free.")
-    return sources, targets
+    if world.grips:
+        raise ActionError("jaws_full", f"{world.grips[0].arm} still holds a block.")
+    targets = [peg for peg in arriving if not world.block(peg) and has_room(cell, world, peg)]
+    if any(block.peg < 0 for block in world.blocks):
+        sources = [peg for peg in sources if _can_be_picked(cell, world, peg)]
+    return sources[: len(targets)], targets
+
+
+def _can_be_picked(cell: Cell, world: World, peg: int) -> bool:
+    """By both arms, once only the loose blocks are left beside it."""
+    alone, block = replace(world, blocks=tuple(b for b in world.blocks if b.peg < 0 or b.peg == peg)), world.block(peg)
+    return block is not None and all(next(pick_goals(Router(cell, alone, arm), block), None) for arm in ARM_NAMES)
 
 
 def _in_order(cell: Cell, world: World, arm: str, sources: list[int]) -> list[int]:
@@ -86,17 +95,20 @@ def _shares(cell: Cell, world: World, sources: list[int], targets: list[int]) ->
 
 
 def schedule(cell: Cell, world: World, direction: str, variant: str, arm: str) -> tuple[Transfer, ...]:
-    """Every transfer of one direction. `arm` is the one that works in the unilateral variant."""
+    """The transfers of one direction that are still to be made, and can be. `arm` works in the unilateral variant."""
     for word, choices in ((direction, DIRECTIONS), (variant, VARIANTS), (arm, ARM_NAMES)):
         if word not in choices:
             raise ActionError("bad_goal", f"'{word}' is not known. {suggest(word, choices)}")
     sources, targets = _ends(cell, world, direction)
+    if not sources:
+        return ()
     roles, shares = [(arm, arm)], [(sources, targets)]
     if variant == "parallel":
         roles, shares = [(name, name) for name in ARM_NAMES], _shares(cell, world, sources, targets)
     elif variant == "handover":
         # Each arm works on its own side of the board, so that the shafts never cross.
-        travel = world.board.pegs[targets].mean(axis=0) - world.board.pegs[sources].mean(axis=0)
+        leaving, arriving = (world.board.pegs[list(side)].mean(axis=0) for side in sides(direction))
+        travel = arriving - leaving
         roles = [ARM_NAMES if travel @ _towards_first_arm(cell) < 0 else (ARM_NAMES[1], ARM_NAMES[0])]
     transfers = []
     for (picker, placer), (starts, ends) in zip(roles, shares, strict=True):

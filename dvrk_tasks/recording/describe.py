@@ -40,7 +40,7 @@ def describe(value: object, depth: int = 0) -> object:
     if isinstance(value, tuple | list):
         return [describe(item, depth + 1) for item in value[:_MOST_ITEMS]] + ["..."] * (len(value) > _MOST_ITEMS)
     if is_dataclass(value) and not isinstance(value, type):
-        return {name: describe(getattr(value, name), depth + 1) for name in _names(type(value))}  # type: ignore[arg-type]
+        return {name: describe(getattr(value, name), depth + 1) for name in _names(type(value))}
     if isinstance(value, dict):
         return {str(key): describe(item, depth + 1) for key, item in list(value.items())[:_MOST_ITEMS]}
     text = value.name if isinstance(value, Enum) else str(value)

@@ -5,7 +5,7 @@ from typing import Any
 VERSION = 1
 
 RUN, STATUS, BLACKBOARD, GOALS, JOINTS, FRAMES = "/run", "/tree/status", "/tree/blackboard", "/goals", "/joints", "/tf"
-SCENE, REFEREE, RESULT = "/scene", "/referee", "/result"
+SCENE, BELIEF, REFEREE, RESULT = "/scene", "/belief", "/referee", "/result"
 
 _NUMBER, _TEXT = {"type": "number"}, {"type": "string"}
 
@@ -37,6 +37,7 @@ SCHEMAS = {
     JOINTS: ("dvrk_tasks.Joints", _object(PSM1=_list(_NUMBER), PSM2=_list(_NUMBER))),
     FRAMES: ("foxglove.FrameTransforms", _object(transforms=_list(_TRANSFORM))),
     SCENE: ("foxglove.SceneUpdate", _object(entities=_list(_ENTITY))),
+    BELIEF: ("dvrk_tasks.Belief", _object(blocks=_list(_object(peg=_NUMBER)), grips=_list(_object(arm=_TEXT)))),
     REFEREE: ("dvrk_tasks.Incident", _object(text=_TEXT)),
     RESULT: ("dvrk_tasks.Result", _object(success={"type": "boolean"}, failure=_TEXT)),
 }

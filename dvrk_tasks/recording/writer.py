@@ -11,8 +11,8 @@ from mcap.writer import IndexType, Writer
 from dvrk_tasks.arrays import Pose
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.output_files import check_writable
+from dvrk_tasks.recording import belief, shapes
 from dvrk_tasks.recording import format as topics
-from dvrk_tasks.recording import shapes
 from dvrk_tasks.recording.describe import describe
 from dvrk_tasks.recording.frames_kernel import flatten, part_poses
 from dvrk_tasks.robot.model import ARM_NAMES
@@ -83,6 +83,7 @@ class Recorder(Observer):
         self._last_frames: dict[str, list[float]] = {}
         self._waiting: dict[int, object] = {}
         self._incidents = 0
+        self._gist: object = None
         drawn = [
             s for s in shapes.shapes(cell, header["backend"] == "embedded") if isinstance(s.form, Mesh) or len(s.form)
         ]
@@ -132,6 +133,10 @@ class Recorder(Observer):
         now, (first, second) = self._clock.now(), world.arms
         self._joints_due = now + JOINT_PERIOD - 1e-3
         self._write_text(topics.JOINTS, _JOINTS % (*first.measured.tolist(), *second.measured.tolist()))
+        if (gist := belief.gist(world)) != self._gist:
+            self._gist = gist
+            self.write(topics.BELIEF, belief.stored(world))
+            self._file.flush()
         for text in incidents[self._incidents :]:
             self.write(topics.REFEREE, {"text": text})
         self._incidents = max(self._incidents, len(incidents))

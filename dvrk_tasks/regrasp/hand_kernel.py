@@ -125,6 +125,7 @@ def advise(takers: Array, hand: Array, fixed: Array, goal: Array, margin: float)
     for n in range(len(takers)):
         twist_between(goal, takers[n], twist)
         astray = math.hypot(twist[0], twist[1]) + 0.004 * math.sqrt(twist[3] ** 2 + twist[4] ** 2 + twist[5] ** 2)
+        away = math.sqrt(twist[0] ** 2 + twist[1] ** 2 + twist[2] ** 2)
         twist[:] = 0.0
         twist[2] = -min(0.008, 2.5 * max(astray - 0.0006, 0.0))
         moved(goal, twist, aim)
@@ -134,10 +135,10 @@ def advise(takers: Array, hand: Array, fixed: Array, goal: Array, margin: float)
         wish[3:] /= max(1.0, np.abs(wish[3:]).max())
         room = gap(takers[n], hand, fixed[n])
         if room < _FAR:
-            spare = min(0.0008, 0.7 * (gap(goal, hand, fixed[n]) - margin))
+            spare = min(0.0015, 0.7 * (gap(goal, hand, fixed[n]) - margin) + 0.1 * away)
             for _ in range(8):
                 moved(takers[n], wish * unit, aim)
-                shortfall = margin + min(spare, room - margin + 0.0003) - gap(aim, hand, fixed[n])
+                shortfall = margin + min(spare, room - margin + 0.0004) - gap(aim, hand, fixed[n])
                 if shortfall <= 0:
                     break
                 for i in range(6):

@@ -15,6 +15,7 @@ from dvrk_tasks.regrasp.sampling import demonstration
 from dvrk_tasks.regrasp.schedules import Schedule
 
 _BATCH, _RATE, _MOST_ROWS = 256, 1e-3, 500_000
+_SIFTED = 10
 _COLUMNS = (OBSERVATIONS, 6, 1, 1, OBSERVATIONS)
 
 # From Chiu et al., section IV.
@@ -58,7 +59,12 @@ class Learner:
             return np.asarray(taught * advice + (1 - taught) * policy(cases, seen) + rng.normal(0, 0.08, advice.shape))
 
         rows: list[NDArray[Any]] = []
-        episodes.roll_out(draw_cases(self.schedule.episodes, rng), drive)
+        # Most cases soon become easy, so half of those taught are ones that the policy has just failed.
+        drawn, half = draw_cases(_SIFTED * self.schedule.episodes, rng), self.schedule.episodes // 2
+        chosen = ~episodes.roll_out(drawn, policy).solved
+        chosen &= chosen.cumsum() <= half
+        chosen[-half:] = True
+        episodes.roll_out(drawn[chosen], drive)
         self.remember("replay", np.vstack(rows))
         self.optimisers["actor"].param_groups[0]["lr"] = _RATE * min(1.0, 1.02 - progress)
         for _ in range(self.schedule.updates):

@@ -19,7 +19,7 @@ class Schedule:
 
 
 SCHEDULES = {
-    "default": Schedule(epochs=40, iterations=10, episodes=50, updates=200, width=256, demonstrations=1500),
+    "default": Schedule(epochs=60, iterations=10, episodes=50, updates=200, width=256, demonstrations=1500),
     "short": Schedule(epochs=10, iterations=5, episodes=25, updates=200, width=256, demonstrations=300),
     "paper": Schedule(epochs=500, iterations=10, episodes=5, updates=200, width=512, demonstrations=9900),
 }

@@ -12,12 +12,8 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.ros.action_host import ros_name
 from dvrk_tasks.ros.convert import fill, read
 from dvrk_tasks.ros.heartbeat import Heart, Pulses
-from dvrk_tasks.tree.goals import GoalState
+from dvrk_tasks.tree.goals import CANCEL_AGAIN, SILENCE, GoalState
 
-SILENCE = 3.0
-"""Wall seconds after which a server that has not appeared, answered or given a sign of life is taken for gone."""
-
-_CANCEL_AGAIN = 0.5
 
 
 class RosGoal:
@@ -34,7 +30,7 @@ class RosGoal:
         self.remote: Any = None
         self.known_at = time.monotonic()
         """When it was last known to be making its way."""
-        self._cancelling, self._cancelled_at = False, -_CANCEL_AGAIN
+        self._cancelling, self._cancelled_at = False, -CANCEL_AGAIN
 
     def cancel(self) -> None:
         self._cancelling = True
@@ -44,7 +40,7 @@ class RosGoal:
 
     def press_cancel(self) -> None:
         """A request may be refused or lost, so it is repeated until the goal ends."""
-        if self._cancelling and self.remote and time.monotonic() - self._cancelled_at >= _CANCEL_AGAIN:
+        if self._cancelling and self.remote and time.monotonic() - self._cancelled_at >= CANCEL_AGAIN:
             self._cancelled_at = time.monotonic()
             self.remote.cancel_goal_async()
 

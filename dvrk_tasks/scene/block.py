@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Pose
-from dvrk_tasks.robot.transforms import apply
+from dvrk_tasks.robot.transforms import apply, translation
 
 SYMMETRY = 2 * math.pi / 3
 """A block looks the same after this turn about its bore."""
@@ -28,6 +28,25 @@ class BlockShape:
     def fillet(self) -> float:
         """The radius of the corners' rounding."""
         return 2 * self.side - self.corner
+
+    @property
+    def radius(self) -> float:
+        """Of a ball around its middle that holds it."""
+        return math.hypot(self.corner, self.height / 2)
+
+    def flipped(self, frame_from_block: Pose) -> Pose:
+        """The other pose that fills the same space, with top and underside swapped."""
+        return frame_from_block @ translation((0, 0, self.height)) @ np.diag([1.0, -1.0, -1.0, 1.0])
+
+    def upright(self, frame_from_block: Pose, up: Array) -> Pose:
+        """Of those two poses, the one whose top is more towards `up`."""
+        return frame_from_block if frame_from_block[:3, 2] @ up >= 0 else self.flipped(frame_from_block)
+
+    def lowest(self, frame_from_block: Pose) -> float:
+        """The least z of any part of it."""
+        row = frame_from_block[2]
+        across = float((self.fillet_centres() @ row[:2]).min()) - self.fillet * math.hypot(row[0], row[1])
+        return float(row[3] + across + min(row[2], 0.0) * self.height)
 
     def fillet_centres(self) -> Array:
         """3 x 2: the outline is everything within `fillet` of the triangle that these span."""

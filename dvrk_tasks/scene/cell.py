@@ -185,6 +185,8 @@ class Cell(Section):
     """Joint speeds and accelerations: the dVRK's own, or those of Hwang et al."""
     scene: Literal["pegs", "needle", "fiducials"]
     """What is in the cell. A tree's leaves choose it."""
+    recovery: bool
+    """Whether the shipped trees recover from faults, or fail at the first."""
     arms: Arms
     board: Board
     block: Block

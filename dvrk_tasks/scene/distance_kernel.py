@@ -123,9 +123,10 @@ def _corners_gap(shape: Array, cornered: Array, other: Array, least: float) -> f
 def blocks_gap(shape: Array, first: Array, second: Array, least: float) -> float:
     """Between two blocks with nearly parallel bores, where a corner of one is always what is nearest.
 
-    The corners' capsules stick out above and below, so for stacked blocks the gap errs on the small side.
+    The corners' capsules stick out above and below, so for stacked or crossed blocks the gap errs on the small side.
     """
     apart = to_frame(first, column(second, 3))
-    if math.sqrt(apart[0] ** 2 + apart[1] ** 2) > 2 * shape[1] + least + shape[2] / 4:
+    lean = shape[2] / 4 if abs(dot(column(first, 2), column(second, 2))) > 0.97 else shape[2]
+    if math.sqrt(apart[0] ** 2 + apart[1] ** 2) > 2 * shape[1] + least + lean:
         return least
     return _corners_gap(shape, second, first, _corners_gap(shape, first, second, least))

@@ -23,6 +23,7 @@ class BlockEstimate:
     """A block around a peg. Its turn about the bore is known only up to the block's symmetry."""
 
     peg: int
+    """Below zero for a block that lies loose, each with a number of its own."""
     world_from_block: Pose
     rmse: float
     """Of the points that the fit used, from the model's surface."""

@@ -8,6 +8,7 @@ from dvrk_tasks.scene.settings import (
     Angle,
     Seconds,
     Section,
+    Share,
     SmallDistance,
     within,
 )
@@ -56,6 +57,40 @@ class Tracker(Section):
     """How often the errors get new directions."""
 
 
+class TransportFaults(Section):
+    late_acceptance: Share
+    """A goal is accepted up to 2 s late."""
+    rejection: Share
+    """A goal is rejected."""
+    refused_cancel: Share
+    """The first request to cancel a goal is refused."""
+    lost_result: Share
+    """A goal is carried out, but its result never comes."""
+    restart: Share
+    """A goal's server restarts. The motion server then no longer knows what the jaws hold."""
+
+
+class Faults(Section):
+    drop: Share
+    """For each grasp: what it holds slips out at a random moment of the carry."""
+    missed_grasp: Share
+    """For each grasp: the jaws close without catching hold."""
+    arm_fault: Share
+    """For each grasp: the arm goes into FAULT."""
+    perch: Share
+    """For each block that is let go: it jams at the top of its peg."""
+    nudge: Share
+    """For each block that is let go: the board is then pushed 1.5 mm aside."""
+    blank_frame: Share
+    """For each image: it has no points."""
+    late_frame: Share
+    """For each image: it comes too late to be used."""
+    lost_tracker: Share
+    """For each use of the tracker: it has lost the needle."""
+    transport: TransportFaults
+    """For each goal, in the embedded simulator only."""
+
+
 class Simulation(Section):
     cable: Literal["none", "new", "worn"]
     """Errors between the encoders and the true joints."""
@@ -70,6 +105,8 @@ class Simulation(Section):
     needle_slip: Annotated[Angle, Field(ge=0, le=1.5)]
     """How far the needle turns in the jaws after each handoff but the last."""
     tracker: Tracker
+    faults: Faults
+    """Probabilities."""
     camera: SimulatedCamera
     latency: Latency
     time_limit: Annotated[float, Field(gt=0)]

@@ -41,6 +41,8 @@ class Sighting:
     needle: Pose | None = None
     grips: tuple[Grip, ...] = ()
     """Better estimates of grips that the arms still have."""
+    remembered: bool = False
+    """Whether it is a whole belief from before a restart. Only a motion server that knows nothing yet takes it."""
 
 
 @dataclass(frozen=True, eq=False)

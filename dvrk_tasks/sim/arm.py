@@ -52,13 +52,16 @@ class SimulatedArm:
             )
             self._read_at = now
             joints += self._lagging
-        return ArmReading(joints, self._setpoint)
+        faulted = self._name in self._gripper.faults.faulted
+        return ArmReading(joints, self._setpoint, "it is in FAULT, which only an operator may clear." * faulted)
 
     def servo(self, setpoint: Joints, time: float) -> None:
         self.servo_part(ALL_JOINTS, setpoint, time)
 
     def servo_part(self, joints: slice, positions: Array, time: float) -> None:
         """Over ROS the jaw's setpoints come apart from the arm's."""
+        if self._name in self._gripper.faults.faulted:
+            return
         self._referee.see_setpoint(self._name, joints, self._setpoint, positions, time)
         setpoint = self._setpoint.copy()
         setpoint[joints] = positions

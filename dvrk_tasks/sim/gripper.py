@@ -1,6 +1,7 @@
 """When simulated jaws hold a block."""
 
 from dvrk_tasks.robot.model import JAW
+from dvrk_tasks.sim.faults import Faults
 from dvrk_tasks.sim.truth import Part, Truth
 
 _SUNK = 0.025
@@ -14,8 +15,8 @@ class Gripper:
     The weld stands in for friction. It holds until the jaws are told to open past the angle at which they stalled.
     """
 
-    def __init__(self, truth: Truth, arm: str) -> None:
-        self.truth, self.arm = truth, arm
+    def __init__(self, truth: Truth, arm: str, faults: Faults) -> None:
+        self.truth, self.arm, self.faults = truth, arm, faults
         self.commanded = float(truth.joints(arm)[JAW])
         self.stalled_at = 0.0
 
@@ -40,7 +41,11 @@ class Gripper:
         for side, block in touched:
             jaw = float(truth.joints(arm)[JAW])
             if (1 - side, block) in touched and self.commanded < jaw and truth.straddles(arm, block):
+                if self.faults.strikes("missed_grasp"):
+                    self.faults.pass_through(arm, block)
+                    return False
                 self.take(block, jaw + _SUNK)
+                self.faults.on_grasp(arm)
                 return True
         return False
 
@@ -49,4 +54,10 @@ class Gripper:
         self.truth.attach(self.arm, f"block{number}")
 
     def let_go(self) -> None:
-        self.truth.detach(self.arm, f"block{self.truth.held.pop(self.arm)}")
+        self.truth.detach(self.arm, f"block{(block := self.truth.held.pop(self.arm))}")
+        self.faults.on_release(block)
+
+    def lose(self) -> None:
+        """What the jaws hold slips out, and they snap shut."""
+        self.truth.detach(self.arm, f"block{(block := self.truth.held.pop(self.arm))}")
+        self.faults.pass_through(self.arm, block)

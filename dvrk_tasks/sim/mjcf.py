@@ -88,7 +88,7 @@ def _add_fiducials(spec: mujoco.MjSpec, name: str) -> None:
 
 def _add_board(spec: mujoco.MjSpec, cell: Cell, world_from_board: Pose) -> None:
     board, fixed = cell.board, {"contype": 0, "conaffinity": _EVERYTHING, "rgba": (0.75, 0.3, 0.25, 1)}
-    body = spec.worldbody.add_body(name="board", **placed(world_from_board))
+    body = spec.worldbody.add_body(name="board", **placed(world_from_board), mocap=cell.sim.faults.nudge > 0)
     half = np.array(board.size) / 2
     body.add_geom(name="board", type=mujoco.mjtGeom.mjGEOM_BOX, size=half, pos=(0, 0, -half[2]), **fixed)
     body.add_geom(name="table", type=mujoco.mjtGeom.mjGEOM_PLANE, size=(1, 1, 1), pos=(0, 0, -board.size[2]), **fixed)
@@ -122,9 +122,9 @@ def _add_blocks(spec: mujoco.MjSpec, cell: Cell, poses: tuple[Pose, ...]) -> Non
 
 
 def _add_welds(spec: mujoco.MjSpec, body: str) -> None:
-    for arm in ARM_NAMES:
+    for holder, part in (*((arm, f"{arm}/jaws") for arm in ARM_NAMES), ("world", "world")):
         spec.add_equality(
-            name=f"{arm}/{body}", type=mujoco.mjtEq.mjEQ_WELD, objtype=mujoco.mjtObj.mjOBJ_BODY, name1=f"{arm}/jaws",
+            name=f"{holder}/{body}", type=mujoco.mjtEq.mjEQ_WELD, objtype=mujoco.mjtObj.mjOBJ_BODY, name1=part,
             name2=body, active=False, solref=_SOLREF, solimp=_SOLIMP,
         )  # fmt: skip
 

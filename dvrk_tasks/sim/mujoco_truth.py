@@ -5,7 +5,7 @@ from functools import cache
 import mujoco
 import numpy as np
 
-from dvrk_tasks.arrays import Joints, Pose
+from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.robot.model import ARM_NAMES, JAW
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.sim.mjcf import FINGER_BITS, placed
@@ -61,17 +61,33 @@ class MujocoTruth(Truth):
     def attach(self, arm: str, body: str, jaws_from_body: Pose | None = None) -> None:
         if jaws_from_body is not None:
             self.place(body, self.pose(f"{arm}/jaws") @ jaws_from_body)
-        relative = placed(self.in_jaws(arm, body))
-        self.model.equality(f"{arm}/{body}").data[:10] = [0, 0, 0, *relative["pos"], *relative["quat"]]
-        self._weld(arm, body, True)
+        self._weld(arm, body, self.in_jaws(arm, body))
+        self._weld("world", body, None)
+        if body != "needle":
+            self.let_touch(arm, _part(body).number, False)
 
     def detach(self, arm: str, body: str) -> None:
-        self._weld(arm, body, False)
+        self._weld(arm, body, None)
+        if body != "needle":
+            self.let_touch(arm, _part(body).number, True)
         # MuJoCo would put a body that has been held still to sleep in mid-air, before gravity has moved it.
         self._joint(body).qvel[2] -= _NUDGE
 
-    def _weld(self, arm: str, body: str, active: bool) -> None:
-        weld = self.model.equality(f"{arm}/{body}").id
-        if body != "needle" and self.data.eq_active[weld] != active:
-            self.model.geom_conaffinity[self.model.geom_bodyid == self.model.body(body).id] ^= FINGER_BITS[arm]
-        self.data.eq_active[weld] = active
+    def let_touch(self, arm: str, block: int, touch: bool) -> None:
+        geoms, affinities = self.model.geom_bodyid == self.model.body(f"block{block}").id, self.model.geom_conaffinity
+        affinities[geoms] = affinities[geoms] & ~FINGER_BITS[arm] | FINGER_BITS[arm] * touch
+
+    def pin(self, block: int) -> None:
+        self._weld("world", f"block{block}", self.pose(f"block{block}"))
+
+    def shift_board(self, offset: Array) -> None:
+        self.data.mocap_pos[0] += offset
+        for block in set(self.blocks) - set(self.held.values()):
+            self._joint(f"block{block}").qpos[:3] += offset
+            self.model.equality(f"world/block{block}").data[3:6] += offset
+
+    def _weld(self, holder: str, body: str, holder_from_body: Pose | None) -> None:
+        weld = self.model.equality(f"{holder}/{body}")
+        self.data.eq_active[weld.id] = holder_from_body is not None
+        if holder_from_body is not None:
+            weld.data[:10] = np.concatenate([np.zeros(3), *placed(holder_from_body).values()])

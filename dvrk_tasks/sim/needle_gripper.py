@@ -10,6 +10,7 @@ from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene.distance_kernel import capsules_gap
 from dvrk_tasks.scene.needle import Crossing
 from dvrk_tasks.scene.tool_shape import FINGER_LENGTH, TIP_WIDTH
+from dvrk_tasks.sim.faults import Faults
 from dvrk_tasks.sim.gripper import Gripper
 from dvrk_tasks.sim.truth import Part, Truth
 
@@ -30,19 +31,23 @@ class NeedleEvents:
 class NeedleGripper(Gripper):
     """A wire is too thin for stiff contacts, so geometry decides. The arm that took the needle first carries it."""
 
-    def __init__(self, truth: Truth, arm: str, events: NeedleEvents, rng: np.random.Generator) -> None:
-        super().__init__(truth, arm)
+    def __init__(self, truth: Truth, arm: str, faults: Faults, events: NeedleEvents, rng: np.random.Generator) -> None:
+        super().__init__(truth, arm, faults)
         self._events, self._rng, self._needle = events, rng, truth.cell.needle
         self._other = next(name for name in ARM_NAMES if name != arm)
         self._around = False
         """Whether the wire came between the open fingers, and has not left the space that they sweep."""
-        self._slip_due = False
+        self._slip_due = self._missing = False
 
     def command(self, jaw: float) -> float:
+        self._missing &= jaw <= self.commanded
         if self.arm not in self.truth.held and jaw < self.commanded:
             crossing = self._crossing() if self._around else None
-            if crossing and jaw <= (stall := self.stall_angle(crossing)):
-                self.take(0, stall)
+            catches = crossing is not None and not self._missing and jaw <= self.stall_angle(crossing)
+            self._missing |= catches and self.faults.strikes("missed_grasp")
+            if crossing and catches and not self._missing:
+                self.take(0, self.stall_angle(crossing))
+                self.faults.on_grasp(self.arm)
             elif jaw <= 0 < self.commanded and self._other in self.truth.held and self._is_near():
                 self._note("missed", f"{self.arm} missed the needle")
         return super().command(jaw)
@@ -85,6 +90,9 @@ class NeedleGripper(Gripper):
                 self._note("dropped", f"{self.arm} dropped the needle")
             else:
                 self.partner._take_over()
+
+    def lose(self) -> None:
+        self.let_go()
 
     partner: "NeedleGripper"
 
@@ -136,9 +144,11 @@ class NeedleGripper(Gripper):
         self._events.log.append((kind, f"{what} at {self.truth.time:.2f} s"))
 
 
-def needle_grippers(truth: Truth, events: NeedleEvents, rng: np.random.Generator) -> dict[str, NeedleGripper]:
+def needle_grippers(
+    truth: Truth, faults: Faults, events: NeedleEvents, rng: np.random.Generator
+) -> dict[str, NeedleGripper]:
     """With the needle in the jaws of the cell's starting arm."""
-    first, second = (NeedleGripper(truth, name, events, rng) for name in ARM_NAMES)
+    first, second = (NeedleGripper(truth, name, faults, events, rng) for name in ARM_NAMES)
     first.partner, second.partner = second, first
     grippers, start = dict(zip(ARM_NAMES, (first, second), strict=True)), truth.cell.needle.start
     if start is not None:

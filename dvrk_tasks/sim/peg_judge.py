@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from dvrk_tasks.sim.faults import Faults
+from dvrk_tasks.sim.layout import BLOCKS
 from dvrk_tasks.sim.truth import Part, Truth
 from dvrk_tasks.sim.verdict import Verdict
 
@@ -11,18 +13,23 @@ _SEATED_HEIGHT, _SEATED_TILT = 0.0003, math.radians(3)
 
 
 class PegJudge:
-    def __init__(self, truth: Truth) -> None:
-        self._truth = truth
+    def __init__(self, truth: Truth, faults: Faults) -> None:
+        self._truth, self._faults = truth, faults
         self._wanted = self._handovers = self.done = 0
-        self._incidents: list[str] = []
         self._pegs = {block: block for block in truth.blocks}
+        """Where each block last rested."""
         self._holders: dict[int, set[str]] = {}
         self._targets: dict[int, int] = {}
+        """Of the blocks that are on their way. A transfer announced from an empty peg stays here, below zero."""
+        self._reached: dict[int, int] = {}
 
     def expect(self, source: int, target: int) -> None:
         """Hold the robot to a transfer that it has announced. Announcing a block again replaces its target."""
-        self._wanted += source not in self._targets
-        self._targets[source] = target
+        self._pegs |= {block: peg for block in self._truth.blocks if (peg := self._seat(block)) is not None}
+        there = [block for block, peg in self._pegs.items() if peg == source]
+        block = min(there, key=lambda block: self._seat(block) is None, default=-1 - source)
+        self._wanted += block not in self._targets
+        self._targets[block] = target
 
     def allows(self, part: Part, other: Part) -> bool:
         """Whether an arm, or what an arm holds, may touch something else."""
@@ -43,26 +50,27 @@ class PegJudge:
         truth = self._truth
         loose = [block for block in truth.blocks if block not in truth.held.values() and self._seat(block) is None]
         incidents = (
-            *self._incidents,
             *(f"block {block} does not rest on the board around a peg" for block in loose),
-            *(f"the block from peg {source} has not reached peg {target}" for source, target in self._targets.items()),
+            *(
+                f"the block from peg {self._pegs.get(b, -1 - b)} has not reached peg {t}"
+                for b, t in self._targets.items()
+            ),
+        )
+        settled = (
+            peg for block, peg in self._reached.items() if block not in self._targets and self._seat(block) == peg
         )
         return Verdict(
             task_done=not loose and not self._targets, transfers_done=self.done, transfers_wanted=self._wanted,
-            handovers=self._handovers, loose_blocks=len(loose), incidents=incidents,
+            handovers=self._handovers, loose_blocks=len(loose), blocks_returned=sum(peg < BLOCKS for peg in settled),
+            drops=self._faults.drops, incidents=incidents,
         )  # fmt: skip
 
     def _arrive(self, block: int, peg: int, holders: set[str]) -> None:
-        source, self._pegs[block] = self._pegs[block], peg
-        target = self._targets.get(source)
-        if peg == target:
-            del self._targets[source]
+        self._pegs[block] = peg
+        if peg == self._targets.get(block):
+            self._reached[block] = self._targets.pop(block)
             self.done += 1
             self._handovers += len(holders) > 1
-        elif peg != source and target is not None:
-            self._incidents.append(
-                f"block {block} went to peg {peg} instead of peg {target} at {self._truth.time:.2f} s"
-            )
 
     def _peg_in_bore(self, block: int) -> int | None:
         """A peg that the block's underside could come down on is not in the bore."""

@@ -9,6 +9,7 @@ from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.scene.fiducials import sphere_centres
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.sim.camera import RayCamera, Sight
+from dvrk_tasks.sim.faults import Faults, FaultyCamera, FaultyTracker
 from dvrk_tasks.sim.gripper import Gripper
 from dvrk_tasks.sim.needle_gripper import NeedleEvents, NeedleGripper, needle_grippers
 from dvrk_tasks.sim.needle_judge import NeedleJudge
@@ -21,17 +22,18 @@ from dvrk_tasks.sim.truth import Part, Truth
 class Stage:
     def __init__(self, truth: Truth, seeds: Sequence[np.random.SeedSequence]) -> None:
         cell, self.truth = truth.cell, truth
-        camera_rng, slip_rng, tracker_rng, self.cable_rng, self.fault_rng = map(np.random.default_rng, seeds)
+        camera_rng, slip_rng, tracker_rng, self.cable_rng, fault_rng = map(np.random.default_rng, seeds)
+        faults = self.faults = Faults(truth, fault_rng)
         self.grippers: Mapping[str, Gripper]
         if cell.scene == "needle":
             events = NeedleEvents()
-            self.grippers = needle_grippers(truth, events, slip_rng)
+            self.grippers = needle_grippers(truth, faults, events, slip_rng)
             self.referee = Referee(truth, NeedleJudge(truth, events))
         else:
-            self.grippers = {name: Gripper(truth, name) for name in ARM_NAMES}
-            self.referee = Referee(truth, PegJudge(truth))
-        self.camera = RayCamera(cell, self._sight, camera_rng)
-        self.tracker = SimulatedTracker(cell, lambda: truth.pose("needle"), tracker_rng)
+            self.grippers = {name: Gripper(truth, name, faults) for name in ARM_NAMES}
+            self.referee = Referee(truth, PegJudge(truth, faults))
+        self.camera = FaultyCamera(RayCamera(cell, self._sight, camera_rng), faults)
+        self.tracker = FaultyTracker(SimulatedTracker(cell, lambda: truth.pose("needle"), tracker_rng), faults)
         self._obstacles = obstacles_of(cell)
 
     def warm_up(self) -> None:
@@ -43,6 +45,8 @@ class Stage:
 
     def watch(self) -> None:
         """Once a period: the contacts that the engine does not model, and the task's progress."""
+        for arm in self.faults.watch():
+            self.grippers[arm].lose()
         contacts = [pair for g in self.grippers.values() if isinstance(g, NeedleGripper) for pair in g.watch()]
         if self._obstacles.meshes:
             contacts += self._mesh_contacts()

@@ -9,8 +9,10 @@ import numpy as np
 from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.robot.transforms import inverse
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.distance_kernel import capsule_block_gap
+from dvrk_tasks.scene.distance_kernel import capsule_block_gap, capsules_block_gap
 from dvrk_tasks.scene.tool import tool_capsules
+
+_UP = np.array([0.0, 0.0, 1.0])
 
 
 class Part(NamedTuple):
@@ -56,6 +58,21 @@ class Truth(ABC):
     @abstractmethod
     def detach(self, arm: str, body: str) -> None: ...
 
+    def let_touch(self, arm: str, block: int, touch: bool) -> None:
+        """For faults, like the next two. Only the embedded simulator has those."""
+        raise NotImplementedError
+
+    def pin(self, block: int) -> None:
+        """Keep a block where it is, until it is gripped again."""
+        raise NotImplementedError
+
+    def shift_board(self, offset: Array) -> None:
+        """With the blocks that are on it."""
+        raise NotImplementedError
+
+    def finger_gap(self, arm: str, block: int, far: float) -> float:
+        return capsules_block_gap(self.capsules(arm)[2:], self._shape, self.pose(f"block{block}"), far)
+
     def capsules(self, arm: str) -> Array:
         return tool_capsules(self.cell.arms[arm], self.joints(arm))
 
@@ -63,7 +80,8 @@ class Truth(ABC):
         return inverse(self.pose(f"{arm}/jaws")) @ self.pose(body)
 
     def board_from_block(self, block: int) -> Pose:
-        return inverse(self.pose("board")) @ self.pose(f"block{block}")
+        """A block looks the same upside down."""
+        return self.cell.block.shape.upright(inverse(self.pose("board")) @ self.pose(f"block{block}"), _UP)
 
     def straddles(self, arm: str, block: int) -> bool:
         """Whether some of a block lies between an arm's two finger tips."""

@@ -14,6 +14,8 @@ class Verdict:
     handovers: int = 0
     loose_blocks: int = 0
     """Blocks that are neither held nor resting on the board around a peg."""
+    blocks_returned: int = 0
+    """Blocks that rest on the last peg announced for them, if that is one of pegs 0 to 5."""
     handoffs: int = 0
     missed_grasps: int = 0
     insecure_grasps: int = 0

@@ -5,6 +5,11 @@ from typing import Protocol
 
 from dvrk_tasks.errors import ActionError
 
+SILENCE = 3.0
+"""Seconds after which a server that has not appeared, answered or given a sign of life is taken for gone."""
+CANCEL_AGAIN = 0.5
+"""Seconds between requests to cancel a goal that goes on."""
+
 
 class GoalState(Enum):
     PENDING = "pending"

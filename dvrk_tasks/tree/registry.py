@@ -17,12 +17,14 @@ from dvrk_tasks.tree.nodes import (
     queues,
     recovery,
     results,
+    resuming,
     sequences,
     sharing,
     timers,
 )
 
-_MODULES = (sequences, fallbacks, parallels, branches, loops, queues, recovery, sharing, timers, results, blackboard)
+_CONTROLS = (sequences, fallbacks, parallels, branches, loops, queues)
+_MODULES = (*_CONTROLS, recovery, resuming, sharing, timers, results, blackboard)
 
 UNSUPPORTED = frozenset({"ManualSelector", "SubTreePlus", "SequenceStar", "RetryUntilSuccesful"})
 """Nodes of BehaviorTree.CPP, or of its version 3, that are refused by name."""

@@ -1,6 +1,6 @@
 """What the nodes of one running tree share."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
@@ -40,6 +40,11 @@ class Run:
     meetings: dict[str, Behaviour] = field(default_factory=dict)
     """The node that waits at each meeting point."""
     retries: int = 0
+    may_recover: bool = True
+    finished: Counter[int] = field(default_factory=Counter)
+    """How often each Checkpoint succeeded in the runs that this one resumes."""
+    unsettled: bool = False
+    """Whether it resumes another, and has not yet taken stock."""
     tally: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     """Sums that leaves keep for the run's report."""
     notes: list[str] = field(default_factory=list)

@@ -1,5 +1,7 @@
 """One run of a loaded tree."""
 
+from collections.abc import Iterable
+
 from py_trees.blackboard import Blackboard
 from py_trees.common import Status
 
@@ -48,6 +50,11 @@ class Task:
             return False
         handles = (getattr(leaf, "handle", None) for leaf in self.active_leaves())
         return all(handle is None or getattr(handle.feedback, "waiting", False) for handle in handles)
+
+    def resume(self, finished: Iterable[int]) -> None:
+        """Before the first tick: take over from a run in which these Checkpoint nodes succeeded."""
+        self.run.finished.update(finished)
+        self.run.unsettled = True
 
     def tick(self) -> Status:
         self.root.tick_once()

@@ -8,7 +8,7 @@ from pathlib import Path
 from dvrk_tasks.recording import format as topics
 from dvrk_tasks.recording.reader import events
 
-SHOWN = frozenset(topics.SCHEMAS) - {topics.SCENE, topics.JOINTS}
+SHOWN = frozenset(topics.SCHEMAS) - {topics.SCENE, topics.JOINTS, topics.BELIEF}
 
 _ALLOWED = "style-src 'unsafe-inline'; connect-src 'self'; img-src data:"
 _STATIC = Path(__file__).parent / "static"

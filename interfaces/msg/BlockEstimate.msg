@@ -1,3 +1,4 @@
+# Below zero for a block that lies loose.
 int32 peg
 # Its turn about the bore is known only up to the block's symmetry.
 geometry_msgs/Pose world_from_block

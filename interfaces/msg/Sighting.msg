@@ -5,3 +5,5 @@ BoardEstimate[<=1] board
 geometry_msgs/Pose[<=1] needle
 # Better estimates of grips that the arms still have.
 Grip[] grips
+# Whether it is a whole belief from before a restart. Only a motion node that knows nothing yet takes it.
+bool remembered

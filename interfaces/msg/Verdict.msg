@@ -6,6 +6,7 @@ int32 transfers_done
 int32 transfers_wanted
 int32 handovers
 int32 loose_blocks
+int32 blocks_returned
 int32 handoffs
 int32 missed_grasps
 int32 insecure_grasps

@@ -38,7 +38,13 @@
       <RecoveryNode number_of_retries="4">
         <Grasp arm="{arm}" error_code="{error}"/>
         <Sequence name="Reach again">
-          <FailedWith error_code="{error}" codes="nothing_to_grasp;missed_grasp"/>
+          <Fallback>
+            <FailedWith error_code="{error}" codes="nothing_to_grasp"/>
+            <Sequence>
+              <FailedWith error_code="{error}" codes="missed_grasp"/>
+              <MayRecover error_code="{error}"/>
+            </Sequence>
+          </Fallback>
           <Release arm="{arm}"/>
           <PlanTake arm="{arm}" trajectory="{trajectory}"/>
           <Move name="Reach" trajectory="{trajectory}"/>

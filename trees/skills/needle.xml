@@ -1,5 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <root BTCPP_format="4">
+  <include path="withdraw.xml"/>
+
   <BehaviorTree ID="Retreat" _description="The arm that does not hold the needle opens its jaws and goes home.">
     <Sequence>
       <PlanRetreat planner="{planner}" trajectory="{trajectory}"/>
@@ -65,7 +67,7 @@
   </BehaviorTree>
 
   <BehaviorTree ID="NeedleToGoal" _description="Plan, follow the plan with local corrections, and plan afresh when those fail.">
-    <RetryUntilSuccessful name="Replan globally" num_attempts="8">
+    <RecoveryNode name="Replan globally" number_of_retries="9" error_code="{error}">
       <Sequence>
         <SubTree ID="Retreat"/>
         <SubTree ID="Look"/>
@@ -78,6 +80,37 @@
           </IfThenElse>
         </ForEach>
         <TrackNeedle name="Confirm the goal" expect="goal"/>
+      </Sequence>
+      <SubTree ID="RegainNeedle" error="{error}"/>
+    </RecoveryNode>
+  </BehaviorTree>
+
+  <BehaviorTree ID="RegainNeedle" _description="After an error, see that exactly one arm holds the needle.">
+    <Switch3 variable="{error}" case_1="shared_grasp" case_2="jaws_empty" case_3="dropped">
+      <Sequence name="The taker lets go again">
+        <TrackNeedle holder="{taker}"/>
+        <Release arm="{taker}"/>
+      </Sequence>
+      <SubTree ID="PickUpNeedle"/>
+      <MayRecover error_code="{error}"/>
+      <Inverter name="Unless an arm needs its operator">
+        <FailedWith error_code="{error}" codes="arm_not_ready;tracking_error;unsupervised;shutdown;unknown_grip;no_server;impossible_goal"/>
+      </Inverter>
+    </Switch3>
+  </BehaviorTree>
+
+  <BehaviorTree ID="PickUpNeedle" _description="Find a needle that has fallen on the board, pinch it and lift it.">
+    <RetryUntilSuccessful num_attempts="4">
+      <Sequence>
+        <MayRecover error_code="dropped"/>
+        <ForEach items="PSM1;PSM2" item="{arm}">
+          <SubTree ID="Withdraw" arm="{arm}" far="true"/>
+        </ForEach>
+        <TrackNeedle readings="30"/>
+        <PlanPickUp arm="{arm}" trajectory="{trajectory}"/>
+        <Move name="Reach" trajectory="{trajectory}"/>
+        <Grasp arm="{arm}"/>
+        <SubTree ID="Withdraw" name="Lift" arm="{arm}"/>
       </Sequence>
     </RetryUntilSuccessful>
   </BehaviorTree>
@@ -101,6 +134,9 @@
     <SubTree ID="HandOff">
       <input_port name="step">A handoff from PlanHandoffs.</input_port>
       <input_port name="planner" default="auto"/>
+    </SubTree>
+    <SubTree ID="RegainNeedle">
+      <input_port name="error">The code of what went wrong.</input_port>
     </SubTree>
     <SubTree ID="NeedleToGoal">
       <input_port name="planner" default="auto">For the moves between the grasps.</input_port>

@@ -16,6 +16,10 @@
         </Sequence>
         <Sequence name="Back off and look again">
           <FailedWith error_code="{error}" codes="missed_grasp;no_room;no_path;collision"/>
+          <Fallback>
+            <FailedWith error_code="{error}" codes="no_room;no_path;collision"/>
+            <MayRecover error_code="{error}"/>
+          </Fallback>
           <Release arm="{arm}"/>
           <SubTree ID="Withdraw" arm="{arm}" far="true"/>
           <SubTree ID="Glance" peg="{peg}"/>

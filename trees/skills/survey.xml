@@ -1,33 +1,38 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <root BTCPP_format="4">
-  <include path="withdraw.xml"/>
+  <include path="recover.xml"/>
 
   <BehaviorTree ID="Survey" _description="Find the board and its blocks. If the arms hide some, withdraw them and look again.">
-    <RecoveryNode number_of_retries="2">
-      <SurveyBoard blocks="{blocks}" error_code="{error}"/>
-      <Sequence>
+    <RecoveryNode number_of_retries="3">
+      <SurveyBoard blocks="{blocks}" missing="{missing}" error_code="{error}"/>
+      <IfThenElse>
         <FailedWith error_code="{error}" codes="hidden;poor_fit"/>
         <Parallel success_count="2" failure_count="1">
           <SubTree ID="Withdraw" arm="PSM1"/>
           <SubTree ID="Withdraw" arm="PSM2"/>
         </Parallel>
-      </Sequence>
+        <MayRecover name="Just look again" error_code="{error}"/>
+      </IfThenElse>
     </RecoveryNode>
   </BehaviorTree>
 
-  <BehaviorTree ID="Verify" _description="Survey the board, and check that the transfers have happened.">
+  <BehaviorTree ID="Verify" _description="Survey the board, and check that every block rests around one of some pegs.">
     <Sequence>
-      <SubTree ID="Survey" blocks="{blocks}"/>
-      <ConfirmTransfers transfers="{transfers}" blocks="{blocks}"/>
+      <Fallback>
+        <SubTree ID="Survey" blocks="{blocks}" missing="{missing}"/>
+        <SubTree ID="LookAgain" blocks="{blocks}" missing="{missing}"/>
+      </Fallback>
+      <ConfirmBlocks blocks="{blocks}" missing="{missing}" pegs="{pegs}"/>
     </Sequence>
   </BehaviorTree>
 
   <TreeNodesModel>
     <SubTree ID="Survey">
-      <output_port name="blocks">The blocks that rest around pegs.</output_port>
+      <output_port name="blocks">Those that no arm holds.</output_port>
+      <output_port name="missing">How many were not found.</output_port>
     </SubTree>
     <SubTree ID="Verify">
-      <input_port name="transfers">From PlanTransfers.</input_port>
+      <input_port name="pegs" default="0;1;2;3;4;5">Those that may hold a block.</input_port>
     </SubTree>
   </TreeNodesModel>
 </root>

@@ -10,7 +10,7 @@ from rclpy.action import ActionClient
 from rclpy.clock import Clock, ClockType
 
 from dvrk_tasks.campaign.report import RunReport, judged, summary
-from dvrk_tasks.ros.action_client import SILENCE
+from dvrk_tasks.tree.goals import SILENCE
 from dvrk_tasks.ros.convert import read
 from dvrk_tasks.ros.heartbeat import Pulses
 from dvrk_tasks.ros.process import Finished, parameter

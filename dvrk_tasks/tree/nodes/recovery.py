@@ -7,7 +7,9 @@ from py_trees.common import Status
 from dvrk_tasks.tree.failure import UNMATCHED
 from dvrk_tasks.tree.leaf import Leaf
 from dvrk_tasks.tree.node import FAILURE, RUNNING, SKIPPED, SUCCESS, SelectorLike, SequenceLike, Ticking
-from dvrk_tasks.tree.ports import Input
+from dvrk_tasks.tree.ports import Input, Output
+
+_FOR_THE_OPERATOR = ("arm_not_ready", "tracking_error", "unsupervised", "shutdown", "unknown_grip", "no_server")
 
 
 class RecoveryNode(SelectorLike):
@@ -15,6 +17,7 @@ class RecoveryNode(SelectorLike):
 
     child_counts, repeats = range(2, 3), True
     number_of_retries = Input(int, "How often to recover and try again.", default=1, least=0)
+    error_code = Output(str, "Why the first child failed, for the second to read.")
 
     def initialise(self) -> None:
         self._left, self._recovering = self.number_of_retries, False
@@ -23,7 +26,9 @@ class RecoveryNode(SelectorLike):
         attempt, recovery = self.nodes
         if not self._recovering:
             yield from attempt.tick()
-            if self.adopt(attempt) is not FAILURE or not self._left:
+            if self.adopt(attempt) is FAILURE and self.failure:
+                self.error_code = self.failure.code
+            if attempt.status is not FAILURE or not self._left:
                 return attempt.status
             self._recovering = True
         yield from recovery.tick()
@@ -80,3 +85,15 @@ class FailedWith(Leaf):
         if self.error_code in self.codes:
             return SUCCESS
         return self.fail(UNMATCHED, f"The error '{self.error_code}' is not one of {', '.join(self.codes)}.")
+
+
+class MayRecover(Leaf):
+    """Succeed unless an error is one that an operator must see to, or the cell has `recovery: false`."""
+
+    error_code = Input(str, "What went wrong.", default="")
+    unless = Input(tuple[str, ...], "The codes that are the operator's.", default=_FOR_THE_OPERATOR)
+
+    def update(self) -> Status:
+        if self.error_code not in self.unless and (self.run.may_recover or self.error_code == "resumed"):
+            return SUCCESS
+        return self.fail(UNMATCHED, f"The error '{self.error_code}' is left to the operator.")

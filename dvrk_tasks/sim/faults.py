@@ -1,0 +1,116 @@
+"""Seeded faults of the simulated cell. docs/faults.md describes each."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Points, Pose
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.robot.devices import NeedleTracker, Region
+from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.sim.camera import RayCamera
+from dvrk_tasks.sim.truth import Truth
+
+_CARRY = 0.8
+"""Seconds of carrying, within which a grasp that is to fail does. Every carry over the pegs takes longer."""
+_MOVING = 2e-5
+_CLEAR = 0.0002
+_NUDGE = 0.0015
+
+
+class Faults:
+    def __init__(self, truth: Truth, rng: np.random.Generator) -> None:
+        self._truth, self._rng, self._odds = truth, rng, truth.cell.sim.faults
+        self.faulted: set[str] = set()
+        """Arms that are in FAULT."""
+        self.drops = 0
+        self._slipping: dict[str, tuple[float, Array]] = {}
+        self._passing: set[tuple[str, int]] = set()
+        self._nudge_due, self._time = False, truth.time
+
+    def strikes(self, fault: str) -> bool:
+        odds: float = getattr(self._odds, fault)
+        return odds > 0 and bool(self._rng.random() < odds)
+
+    def on_grasp(self, arm: str) -> None:
+        self._slipping.pop(arm, None)
+        if self.strikes("drop"):
+            self._slipping[arm] = self._rng.uniform(0, _CARRY), self._place(arm)
+        if self.strikes("arm_fault"):
+            self.faulted.add(arm)
+
+    def on_release(self, block: int) -> None:
+        if block not in self._truth.held.values():
+            if self.strikes("perch"):
+                self._truth.pin(block)
+            self._nudge_due |= self.strikes("nudge")
+
+    def pass_through(self, arm: str, block: int) -> None:
+        """An arm's fingers do not feel a block until they have come clear of it."""
+        self._truth.let_touch(arm, block, False)
+        self._passing.add((arm, block))
+
+    def watch(self) -> list[str]:
+        """Once a period. Gives the arms that lose what they hold now."""
+        truth, lost = self._truth, []
+        elapsed, self._time = truth.time - self._time, truth.time
+        for arm, block in sorted(self._passing):
+            if truth.finger_gap(arm, block, _CLEAR) >= _CLEAR:
+                truth.let_touch(arm, block, True)
+                self._passing.remove((arm, block))
+        for arm, (left, before) in list(self._slipping.items()):
+            here = self._place(arm)
+            carrying = list(truth.held.values()).count(truth.held.get(arm, -1)) == 1
+            left -= elapsed * (carrying and math.dist(here, before) > _MOVING)
+            self._slipping[arm] = left, here
+            if left < 0 or arm not in truth.held:
+                del self._slipping[arm]
+                lost += [arm] * (left < 0)
+        if self._nudge_due and self._tools_are_above_the_pegs():
+            self._nudge_due, bearing = False, self._rng.uniform(-math.pi, math.pi)
+            truth.shift_board(truth.pose("board")[:3, :2] @ (_NUDGE * math.cos(bearing), _NUDGE * math.sin(bearing)))
+        self.drops += len(lost)
+        return lost
+
+    def _place(self, arm: str) -> Array:
+        return self._truth.pose(f"{arm}/jaws")[:3, 3]
+
+    def _tools_are_above_the_pegs(self) -> bool:
+        truth, board = self._truth, self._truth.pose("board")
+        ends = np.vstack([truth.capsules(arm)[:, 3:6] for arm in ARM_NAMES])
+        return bool(((ends - board[:3, 3]) @ board[:3, 2]).min() > truth.cell.board.peg_height)
+
+
+class FaultyCamera:
+    """A `DepthCamera` whose images may be blank, or too late to be used."""
+
+    def __init__(self, camera: RayCamera, faults: Faults) -> None:
+        self._camera, self._faults = camera, faults
+
+    def capture(self, region: Region | None = None) -> Points:
+        return self.expose([region] if region else [])()[0]
+
+    def capture_coloured(self, regions: Sequence[Region]) -> tuple[Points, Array]:
+        return self.expose(regions)()
+
+    def expose(self, regions: Sequence[Region]) -> Callable[[], tuple[Points, Array]]:
+        if self._faults.strikes("blank_frame"):
+            return lambda: (np.empty((0, 3)), np.empty((0, 3)))
+        return _too_late if self._faults.strikes("late_frame") else self._camera.expose(regions)
+
+
+def _too_late() -> tuple[Points, Array]:
+    raise ActionError("no_image", "The camera's image did not come in time.")
+
+
+class FaultyTracker:
+    """A `NeedleTracker` that may lose the needle."""
+
+    def __init__(self, tracker: NeedleTracker, faults: Faults) -> None:
+        self._tracker, self._faults = tracker, faults
+
+    def read(self, count: int) -> list[Pose]:
+        if self._faults.strikes("lost_tracker"):
+            raise ActionError("no_needle", "The tracker has lost the needle.")
+        return self._tracker.read(count)

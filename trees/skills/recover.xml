@@ -1,0 +1,93 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<root BTCPP_format="4">
+  <include path="withdraw.xml"/>
+
+  <BehaviorTree ID="Recover" _description="Whatever has happened, end with empty jaws and with every block that can be saved around a peg.">
+    <Sequence>
+      <MayRecover error_code="{error}"/>
+      <Fallback>
+        <RecoveryNode number_of_retries="6" error_code="{found}">
+          <Sequence>
+            <SubTree ID="StandBack"/>
+            <SubTree ID="LookAgain" blocks="{blocks}"/>
+            <SubTree ID="PutDown" arm="PSM1" direction="{direction}"/>
+            <SubTree ID="PutDown" arm="PSM2" direction="{direction}"/>
+            <ConfirmBlocks blocks="{blocks}"/>
+          </Sequence>
+          <IfThenElse>
+            <FailedWith error_code="{found}" codes="loose"/>
+            <SubTree ID="PickUpBlock"/>
+            <MayRecover error_code="{found}"/>
+          </IfThenElse>
+        </RecoveryNode>
+        <FailedWith name="Skip what no grasp can save" error_code="{found}" codes="loose"/>
+      </Fallback>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="StandBack" _description="Open the jaws where that is safe, which seats a block that is on a peg. Then draw both arms back.">
+    <Sequence>
+      <Sleep name="Until what fell has landed" msec="300"/>
+      <ForEach items="PSM1;PSM2" item="{arm}">
+        <Fallback>
+          <Release arm="{arm}" error_code="{error}"/>
+          <FailedWith name="Keep hold" error_code="{error}" codes="would_drop;collision;blocked"/>
+        </Fallback>
+      </ForEach>
+      <ParallelAll>
+        <SubTree ID="Withdraw" arm="PSM1" far="true"/>
+        <SubTree ID="Withdraw" arm="PSM2" far="true"/>
+      </ParallelAll>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="LookAgain" _description="Register the board again, and find every block, however it lies.">
+    <RetryUntilSuccessful num_attempts="4">
+      <SurveyBoard thorough="true" blocks="{blocks}" missing="{missing}"/>
+    </RetryUntilSuccessful>
+  </BehaviorTree>
+
+  <BehaviorTree ID="PutDown" _description="If an arm holds a block, stand it on a free peg.">
+    <IfThenElse>
+      <PlanPutDown arm="{arm}" direction="{direction}" trajectory="{trajectory}" error_code="{error}"/>
+      <Sequence>
+        <Move name="Put down" trajectory="{trajectory}"/>
+        <Release arm="{arm}"/>
+        <SubTree ID="Withdraw" arm="{arm}" far="true"/>
+        <SubTree ID="LookAgain"/>
+      </Sequence>
+      <Fallback>
+        <FailedWith error_code="{error}" codes="jaws_empty"/>
+        <PlanPutDown name="Say why not" arm="{arm}" direction="{direction}"/>
+      </Fallback>
+    </IfThenElse>
+  </BehaviorTree>
+
+  <BehaviorTree ID="PickUpBlock" _description="Grasp a block that has fallen or is perched. It fails only if no grasp will do; the next look tells the rest.">
+    <Sequence>
+      <PlanPickUp arm="{arm}" trajectory="{trajectory}"/>
+      <Fallback>
+        <Sequence>
+          <Move name="Reach" trajectory="{trajectory}" error_code="{error}"/>
+          <Grasp arm="{arm}" error_code="{error}"/>
+        </Sequence>
+        <MayRecover error_code="{error}"/>
+      </Fallback>
+    </Sequence>
+  </BehaviorTree>
+
+  <TreeNodesModel>
+    <SubTree ID="Recover">
+      <input_port name="direction">Of the transfers that are under way.</input_port>
+      <input_port name="error" default="unknown">The code of what went wrong.</input_port>
+    </SubTree>
+    <SubTree ID="LookAgain">
+      <output_port name="blocks">All that were found. Loose ones have pegs below zero.</output_port>
+      <output_port name="missing">How many were not.</output_port>
+    </SubTree>
+    <SubTree ID="PutDown">
+      <input_port name="arm">PSM1 or PSM2.</input_port>
+      <input_port name="direction">Of the transfers that are under way.</input_port>
+    </SubTree>
+  </TreeNodesModel>
+</root>
