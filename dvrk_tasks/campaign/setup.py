@@ -119,14 +119,16 @@ def prepare(
     return setup
 
 
+def recorded_tree(header: dict[str, Any], recording: Path) -> Document:
+    return document_from(parse_xml(header["xml"], recording))
+
+
 def recorded_setup(recording: Path, extensions: Sequence[str]) -> Setup:
     """The tree and cell of a recording. Code is loaded only from the extensions that the user names now."""
     from dvrk_tasks.recording.reader import read_header
 
     header = read_header(recording)
-    setup = Setup(
-        document_from(parse_xml(header["xml"], recording)), stored_cell(header["cell"], recording), tuple(extensions)
-    )
+    setup = Setup(recorded_tree(header, recording), stored_cell(header["cell"], recording), tuple(extensions))
     _ = setup.tree
     check_cell(setup.cell, str(recording))
     return setup

@@ -1,25 +1,14 @@
 """`dvrk-tasks check`, `show` and `nodes`."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from dvrk_tasks.cli import options
-from dvrk_tasks.cli.terminal import BAD_INPUT, print_json
+from dvrk_tasks.cli.terminal import BAD_INPUT, emit, print_json
 from dvrk_tasks.errors import InputError, suggest
-from dvrk_tasks.output_files import write_atomically
 from dvrk_tasks.shipped import tree_path, trees_folder
-
-Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write there instead of printing.")]
-
-
-def _emit(text: str, output: Path | None) -> None:
-    if output:
-        write_atomically(output, text.rstrip("\n") + "\n")
-    else:
-        print(text.rstrip("\n"))
 
 
 def _require_format(given: str, known: list[str]) -> None:
@@ -58,7 +47,7 @@ def show(
     kind: Annotated[
         str | None, typer.Option("--format", metavar="NAME", help="text, dot or svg; else by --output's ending.")
     ] = None,
-    output: Output = None,
+    output: options.Output = None,
 ) -> None:
     """Draw any well-formed tree file, whether or not its nodes are known."""
     from dvrk_tasks.tree import drawing
@@ -67,14 +56,14 @@ def show(
     formats = {"text": drawing.as_text, "dot": drawing.as_dot, "svg": drawing.as_svg}
     kind = kind or (output.suffix[1:] if output and output.suffix[1:] in formats else "text")
     _require_format(kind, list(formats))
-    _emit(formats[kind](outline(tree_path(tree), [trees_folder()])), output)
+    emit(formats[kind](outline(tree_path(tree), [trees_folder()])), output)
 
 
 def nodes(
     kind: Annotated[
         str, typer.Option("--format", metavar="NAME", help="markdown, or groot for a palette.")
     ] = "markdown",
-    output: Output = None,
+    output: options.Output = None,
     extensions: options.Extensions = None,
 ) -> None:
     """Print the node reference, or a palette for Groot2."""
@@ -86,4 +75,4 @@ def nodes(
     formats = {"markdown": reference.markdown, "groot": reference.palette}
     _require_format(kind, list(formats))
     skills = [read_document(path) for path in sorted((trees_folder() / "skills").glob("*.xml"))]
-    _emit(formats[kind](registry(load_extensions(extensions or ()).leaves), skills), output)
+    emit(formats[kind](registry(load_extensions(extensions or ()).leaves), skills), output)

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dvrk_tasks.cli import calibrate, campaign, check, recordings, robot, ros, run, train
+from dvrk_tasks.cli import calibrate, campaign, check, export, recordings, robot, ros, run, train
 from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
 from dvrk_tasks.errors import InputError
 
@@ -37,6 +37,11 @@ app.add_typer(_robot, name="robot")
 _calibrate = _group("Work with cable models. `run calibrate` measures an arm.")
 _calibrate.command()(calibrate.fit)
 app.add_typer(_calibrate, name="calibrate")
+
+_export = _group("Write the cell in other programs' formats.")
+for _command in (export.sdf, export.bridge, export.urdf):
+    _export.command()(_command)
+app.add_typer(_export, name="export")
 
 _train = _group("Train a policy. This needs PyTorch.")
 _train.command()(train.regrasp)

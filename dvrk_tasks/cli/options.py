@@ -17,6 +17,7 @@ Extensions = Annotated[
     typer.Option("--extension", metavar="MODULE", help="A module or .py file with more leaves and actions."),
 ]
 Record = Annotated[Path | None, typer.Option(metavar="FILE", help="Write an MCAP recording.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write there instead of printing.")]
 Resume = Annotated[Path | None, typer.Option(metavar="RECORDING", help="Finish the task that this recording began.")]
 View = Annotated[bool, typer.Option("--view", help="Serve the live view on loopback.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="For the view; 0 for any that is free.")]

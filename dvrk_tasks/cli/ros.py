@@ -19,7 +19,7 @@ _NEEDS = {
     "tf2_msgs": "Install your ROS distribution's tf2-msgs.",
 }
 
-Backend = Annotated[str, typer.Option(metavar="NAME", help="What provides the arms: dvrk or sim.")]
+Backend = Annotated[str, typer.Option(metavar="NAME", help="What provides the arms: dvrk, sim or gazebo.")]
 Namespace = Annotated[str, typer.Option(metavar="NAME", help="The ROS namespace.")]
 
 
@@ -39,12 +39,18 @@ def up(
     overrides: options.Overrides = None,
     namespace: Namespace = "",
     use_sim_time: Annotated[bool, typer.Option("--use-sim-time", help="Follow the simulator's /clock.")] = False,
+    real_time_factor: Annotated[float, typer.Option(metavar="X", help="For a simulator with its own clock.")] = 1.0,
+    gazebo: Annotated[str, typer.Option(metavar="NAME", help="fortress or harmonic; else what is installed.")] = "",
+    headless: Annotated[bool, typer.Option("--headless", help="Run Gazebo with no renderer at all.")] = False,
+    gui: Annotated[bool, typer.Option(help="Start Gazebo's GUI.")] = True,
     record: options.Record = None,
+    resume: options.Resume = None,
     view: options.View = False,
     extensions: options.Extensions = None,
     as_json: options.Json = False,
 ) -> None:
     """Start the ROS 2 nodes, as `ros2 launch dvrk_tasks task.launch.py` does."""
+    from dvrk_tasks.ros.gazebo.programs import GazeboOptions
     from dvrk_tasks.ros.graph import Graph
     from dvrk_tasks.ros.up import run_graph
 
@@ -58,6 +64,8 @@ def up(
         str(record or ""),
         view,
         tuple(extensions or ()),
+        str(resume or ""),
+        GazeboOptions(gazebo, headless, gui, real_time_factor),
     )
     graph.check()
     _require_ros(namespace)

@@ -5,13 +5,23 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Protocol
+
+from dvrk_tasks.output_files import write_atomically
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def print_json(content: object) -> None:
     print(json.dumps(content, allow_nan=False), flush=True)
+
+
+def emit(text: str, output: Path | None) -> None:
+    if output:
+        write_atomically(output, text.rstrip("\n") + "\n")
+    else:
+        print(text.rstrip("\n"))
 
 
 @contextmanager

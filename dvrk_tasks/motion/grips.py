@@ -10,11 +10,10 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.distance_kernel import block_distance, capsules_block_gap
+from dvrk_tasks.scene.distance_kernel import block_distance
 from dvrk_tasks.scene.estimates import BlockEstimate
-from dvrk_tasks.scene.tool import world_from_jaws
-from dvrk_tasks.scene.tool_kernel import place_fingers
-from dvrk_tasks.scene.tool_shape import FINGER_LENGTH, finger_capsules
+from dvrk_tasks.scene.tool import touching_angles, world_from_jaws
+from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
 from dvrk_tasks.scene.world import Grip, Sighting, World
 
 _PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.001])
@@ -25,7 +24,6 @@ EASED = 0.19
 
 _PINCH_REACH = 0.001
 _UPRIGHT = 0.99
-_FINGER = finger_capsules()
 
 
 def _jaws(cell: Cell, world: World, arm: str) -> Pose:
@@ -65,16 +63,7 @@ def contact_angle(cell: Cell, world: World, arm: str) -> float:
     pose = block_between_jaws(cell, world, arm)[0]
     if cell.scene != "pegs":
         return -math.inf
-    shape, jaws, fingers = np.array(astuple(cell.block.shape)), _jaws(cell, world, arm), np.empty((6, 8))
-    touching = []
-    for side in (slice(0, 3), slice(3, 6)):
-        narrow, wide = 0.0, float(world.arm(arm).resting[JAW])
-        for _ in range(6):
-            place_fingers(_FINGER, jaws, (narrow + wide) / 2, fingers)
-            clear = capsules_block_gap(fingers[side], shape, pose, 0.0) >= 0
-            narrow, wide = (narrow, (narrow + wide) / 2) if clear else ((narrow + wide) / 2, wide)
-        touching.append(narrow)
-    return sum(touching) / 2
+    return sum(touching_angles(cell.block.shape, pose, _jaws(cell, world, arm), float(world.arm(arm).resting[JAW]))) / 2
 
 
 def _needle_near_jaws(cell: Cell, world: World, arm: str) -> Pose:

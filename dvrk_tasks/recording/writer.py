@@ -17,9 +17,10 @@ from dvrk_tasks.recording.describe import describe
 from dvrk_tasks.recording.frames_kernel import flatten, part_poses
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.estimates import BoardEstimate
 from dvrk_tasks.scene.meshes import Mesh
 from dvrk_tasks.scene.tool import tool_arguments
-from dvrk_tasks.scene.world import World
+from dvrk_tasks.scene.world import Sighting, World
 from dvrk_tasks.tree.clock import Clock
 from dvrk_tasks.tree.ports import Output, ports_of
 from dvrk_tasks.tree.run import Observer
@@ -144,6 +145,11 @@ class Recorder(Observer):
             self._frames_due = now + FRAME_PERIOD - 1e-3
             self._write_frames(world, true_poses)
             self._file.flush()
+
+    def carry_over(self, memory: Sighting) -> None:
+        """Keep a resumed run's belief, in case this run too ends before it has one of its own."""
+        board = memory.board or BoardEstimate(np.eye(4), np.zeros((0, 3)), 0.0)
+        self.write(topics.BELIEF, belief.stored(World(board, bool(memory.board), memory.blocks, memory.grips)))
 
     def flush(self) -> None:
         self._file.flush()

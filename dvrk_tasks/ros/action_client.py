@@ -15,7 +15,6 @@ from dvrk_tasks.ros.heartbeat import Heart, Pulses
 from dvrk_tasks.tree.goals import CANCEL_AGAIN, SILENCE, GoalState
 
 
-
 class RosGoal:
     """A `GoalHandle`. Answers come to this goal's own futures, so a late one can never reach another goal."""
 

@@ -46,7 +46,14 @@ class WorldWatch:
 
     def __init__(self, node: Any) -> None:
         self._client = node.create_client(GetWorld, "get_world")
+        self._observe = node.create_client(Observe, "observe")
         self.forget()
+
+    def remind(self, memory: Sighting) -> Any:
+        """A future, which is done once the motion node has been offered a belief from before a restart."""
+        request = Observe.Request()
+        fill(request.sighting, memory)
+        return self._observe.call_async(request)
 
     def forget(self) -> None:
         self.world: World | None = None

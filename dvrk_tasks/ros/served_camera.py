@@ -1,6 +1,6 @@
 """A simulated depth camera behind a driver's topic and service."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -30,7 +30,7 @@ class ServedCamera:
     """
 
     def __init__(
-        self, node: Any, cell: Cell, expose: Callable[[list[Region]], Callable[[], tuple[Points, Array]]]
+        self, node: Any, cell: Cell, expose: Callable[[Sequence[Region]], Callable[[], tuple[Points, Array]]]
     ) -> None:
         self._expose, self._whole, settings = expose, board_region(cell), cell.ros.camera
         self._publisher = node.create_publisher(PointCloud2, settings.cloud, reliable())

@@ -34,7 +34,7 @@ class RosTracker:
                 if nanoseconds(message.header.stamp) >= asked:
                     poses.append(pose_matrix(message.pose))
                     heard = time.monotonic()
-            if time.monotonic() - heard > _SILENCE:
+            if time.monotonic() - heard > _SILENCE and now_ns(self._node) - asked > _SILENCE * 1e9:  # Not just paused.
                 raise ActionError("no_needle", f"No newly stamped pose came on {self._inbox.topic} for {_SILENCE:g} s.")
             time.sleep(0.003)
         return poses[:count]

@@ -97,6 +97,13 @@ class Block(Section):
     def shape(self) -> BlockShape:
         return BlockShape(self.side, self.corner, self.height, self.bore_diameter / 2)
 
+    @property
+    def moments(self) -> tuple[float, float, float]:
+        """Of inertia about its middle, roughly."""
+        axial = self.mass * (self.side**2 + (self.bore_diameter / 2) ** 2) * 0.6
+        sideways = axial / 2 + self.mass * self.height**2 / 12
+        return sideways, sideways, axial
+
     @model_validator(mode="after")
     def _is_a_block(self) -> "Block":
         if not self.side < self.corner < 2 * self.side:

@@ -1,12 +1,16 @@
 """An arm's tool in the world frame: where its jaws are, and the capsules that it fills."""
 
+from dataclasses import astuple
+
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.robot.kinematics import inverse_many
 from dvrk_tasks.robot.transforms import inverse
+from dvrk_tasks.scene.block import BlockShape
 from dvrk_tasks.scene.cell import ArmSettings
-from dvrk_tasks.scene.tool_kernel import place_tool
+from dvrk_tasks.scene.distance_kernel import capsules_block_gap
+from dvrk_tasks.scene.tool_kernel import place_fingers, place_tool
 from dvrk_tasks.scene.tool_shape import LINK_RADIUS, SHAFT_RADIUS, WRIST_FROM_JAWS, finger_capsules
 
 _RADII = np.array([SHAFT_RADIUS, LINK_RADIUS])
@@ -44,3 +48,16 @@ def joints_for_jaws(arm: ArmSettings, poses: Array, jaw: float, near_roll: float
     joints = np.full((len(poses), 7), jaw)
     joints[:, :6] = inverse_many(arm.model, base_from_tools, near_roll)
     return joints
+
+
+def touching_angles(block: BlockShape, world_from_block: Pose, jaws: Pose, opening: float) -> list[float]:
+    """For each finger, the angle of the jaws at which it meets a block as they close from `opening`."""
+    shape, fingers, touching = np.array(astuple(block)), np.empty((6, 8)), []
+    for side in (slice(0, 3), slice(3, 6)):
+        narrow, wide = 0.0, opening
+        for _ in range(6):
+            place_fingers(_FINGER, jaws, (narrow + wide) / 2, fingers)
+            clear = capsules_block_gap(fingers[side], shape, world_from_block, 0.0) >= 0
+            narrow, wide = (narrow, (narrow + wide) / 2) if clear else ((narrow + wide) / 2, wide)
+        touching.append(narrow)
+    return touching

@@ -34,6 +34,16 @@ class Layout:
     world_from_blocks: tuple[Pose, ...]
 
 
+def seeds_of(seed: int) -> list[np.random.SeedSequence]:
+    """For the layout, and then for each of a stage's sources of noise."""
+    return np.random.SeedSequence(seed).spawn(6)
+
+
+def seeded_layout(cell: Cell, seed: int) -> Layout:
+    layout = draw_layout(cell, np.random.default_rng(seeds_of(seed)[0]))
+    return Layout(layout.world_from_board, layout.world_from_blocks[: cell.board.blocks])
+
+
 def draw_layout(cell: Cell, rng: np.random.Generator) -> Layout:
     """Shift and turn the board, and give each block a turn and an offset from its peg."""
     if cell.scene != "pegs":

@@ -105,12 +105,10 @@ def _add_blocks(spec: mujoco.MjSpec, cell: Cell, poses: tuple[Pose, ...]) -> Non
         plan = np.vstack([outer[[wedge - 1, wedge]], inner[[wedge - 1, wedge]]])
         corners = np.vstack([np.column_stack([plan, np.full(4, z)]) for z in (0, block.height)])
         spec.add_mesh(name=f"wedge{wedge}", uservert=corners.flatten())
-    axial = block.mass * (block.side**2 + (block.bore_diameter / 2) ** 2) * 0.6
-    sideways = axial / 2 + block.mass * block.height**2 / 12
     for index, pose in enumerate(poses):
         body = spec.worldbody.add_body(
             name=f"block{index}", **placed(pose), explicitinertial=True, ipos=(0, 0, block.height / 2),
-            mass=block.mass, inertia=(sideways, sideways, axial),
+            mass=block.mass, inertia=block.moments,
         )  # fmt: skip
         body.add_freejoint(name=body.name)
         for wedge in range(len(outer)):

@@ -1,16 +1,13 @@
 """The embedded simulator: two arms, a depth camera and a needle tracker, on MuJoCo."""
 
-from dataclasses import replace
-
 import mujoco
-import numpy as np
 
 from dvrk_tasks.robot.model import ARM_NAMES, JAW
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import part_positions
 from dvrk_tasks.sim.arm import SimulatedArm
 from dvrk_tasks.sim.cables import true_cell
-from dvrk_tasks.sim.layout import draw_layout, start_joints
+from dvrk_tasks.sim.layout import seeded_layout, start_joints
 from dvrk_tasks.sim.mjcf import TIMESTEP, build_model
 from dvrk_tasks.sim.mujoco_truth import MujocoTruth
 from dvrk_tasks.sim.stage import Stage
@@ -21,15 +18,13 @@ class Simulator(Stage):
 
     def __init__(self, cell: Cell, seed: int) -> None:
         cell = true_cell(cell)
-        layout_seed, *other_seeds = np.random.SeedSequence(seed).spawn(6)
-        layout = draw_layout(cell, np.random.default_rng(layout_seed))
-        model = build_model(cell, replace(layout, world_from_blocks=layout.world_from_blocks[: cell.board.blocks]))
+        model = build_model(cell, seeded_layout(cell, seed))
         truth = self._truth = MujocoTruth(cell, model, mujoco.MjData(model))
         starts = {name: start_joints(cell, name) for name in ARM_NAMES}
         for name, joints in starts.items():
             truth.positions[name][:] = part_positions(joints)
         mujoco.mj_forward(model, truth.data)
-        super().__init__(truth, other_seeds)
+        super().__init__(truth, seed)
         self.arms = {}
         for name, joints in starts.items():
             first = model.actuator(f"{name}/yaw").id

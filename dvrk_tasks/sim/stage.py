@@ -1,6 +1,6 @@
 """What a simulated cell has whichever engine moves it: grippers, a referee, a camera and a tracker."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.sim.camera import RayCamera, Sight
 from dvrk_tasks.sim.faults import Faults, FaultyCamera, FaultyTracker
 from dvrk_tasks.sim.gripper import Gripper
+from dvrk_tasks.sim.layout import seeds_of
 from dvrk_tasks.sim.needle_gripper import NeedleEvents, NeedleGripper, needle_grippers
 from dvrk_tasks.sim.needle_judge import NeedleJudge
 from dvrk_tasks.sim.peg_judge import PegJudge
@@ -20,9 +21,9 @@ from dvrk_tasks.sim.truth import Part, Truth
 
 
 class Stage:
-    def __init__(self, truth: Truth, seeds: Sequence[np.random.SeedSequence]) -> None:
+    def __init__(self, truth: Truth, seed: int, gripper: type[Gripper] = Gripper) -> None:
         cell, self.truth = truth.cell, truth
-        camera_rng, slip_rng, tracker_rng, self.cable_rng, fault_rng = map(np.random.default_rng, seeds)
+        camera_rng, slip_rng, tracker_rng, self.cable_rng, fault_rng = map(np.random.default_rng, seeds_of(seed)[1:])
         faults = self.faults = Faults(truth, fault_rng)
         self.grippers: Mapping[str, Gripper]
         if cell.scene == "needle":
@@ -30,7 +31,7 @@ class Stage:
             self.grippers = needle_grippers(truth, faults, events, slip_rng)
             self.referee = Referee(truth, NeedleJudge(truth, events))
         else:
-            self.grippers = {name: Gripper(truth, name, faults) for name in ARM_NAMES}
+            self.grippers = {name: gripper(truth, name, faults) for name in ARM_NAMES}
             self.referee = Referee(truth, PegJudge(truth, faults))
         self.camera = FaultyCamera(RayCamera(cell, self._sight, camera_rng), faults)
         self.tracker = FaultyTracker(SimulatedTracker(cell, lambda: truth.pose("needle"), tracker_rng), faults)

@@ -11,10 +11,11 @@ from dvrk_tasks_interfaces import action as definitions
 from dvrk_tasks_interfaces.msg import Verdict
 from py_trees.common import Status
 
-from dvrk_tasks.campaign.setup import Setup, read_task, scene_of
+from dvrk_tasks.campaign.setup import Setup, read_task, recorded_tree, scene_of
 from dvrk_tasks.errors import ActionError, InputError
 from dvrk_tasks.extensions import load_extensions
 from dvrk_tasks.motion.trajectory import PERIOD
+from dvrk_tasks.recording.resumption import read_resumption
 from dvrk_tasks.recording.writer import Recorder, warm_up_recorder
 from dvrk_tasks.ros.action_client import RosClient
 from dvrk_tasks.ros.action_host import Accepted, action_server
@@ -23,6 +24,7 @@ from dvrk_tasks.ros.own_actions import WithOwnActions
 from dvrk_tasks.ros.process import node_setup, parameter
 from dvrk_tasks.ros.ticker import Ticker
 from dvrk_tasks.ros.topics import Inbox, latched, now_ns
+from dvrk_tasks.scene.world import Sighting
 from dvrk_tasks.tree.clock import VirtualClock
 from dvrk_tasks.tree.debugger import Debugger
 from dvrk_tasks.tree.task import Task
@@ -58,6 +60,9 @@ class _Current:
     recording: Path
     deadline: float
     """For the servers and the arms to be ready, by the wall clock."""
+    memory: Sighting | None
+    """Of the task that this one resumes."""
+    reminder: Any = None
     ticks: int = 0
     started: bool = False
     ended: bool = False
@@ -116,7 +121,14 @@ class Orchestrator:
 
     def _prepare(self, accepted: Accepted, request: Any) -> _Current:
         shared, clock = self._setup, VirtualClock()
-        setup = Setup(read_task(request.tree), shared.cell, shared.extensions)
+        earlier = read_resumption(Path(request.resume)) if request.resume else None
+        if earlier and earlier.header["backend"] != shared.backend:
+            raise InputError(
+                f"was recorded with the backend {earlier.header['backend']}, not this one.", request.resume
+            )
+        stints = earlier.stints if earlier else ()
+        document = recorded_tree(earlier.header, Path(request.resume)) if earlier else read_task(request.tree)
+        setup = Setup(document, shared.cell, shared.extensions)
         if (scene := scene_of(setup.tree)) not in (None, shared.cell.scene):
             raise InputError(
                 f"needs scene={scene}, but the nodes have scene={shared.cell.scene}. Launch them with this tree.",
@@ -124,15 +136,27 @@ class Orchestrator:
             )
         home = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros", "dvrk_tasks")
         stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{time.time_ns() % 10**9:09}"
-        path, self._record = Path(self._record or home / f"{Path(request.tree).stem}-{stamp}.mcap").absolute(), ""
-        recorder = Recorder(path, clock, shared.robot.cell, setup.tree.root, setup.header(shared.seed, shared.backend))
+        path, self._record = (
+            Path(self._record or home / f"{Path(request.tree).stem or 'resumed'}-{stamp}.mcap").absolute(),
+            "",
+        )
+        if earlier and path.exists() and path.samefile(request.resume):
+            raise InputError("would be overwritten while it is resumed. Set `record` to another file.", path)
+        header = setup.header(shared.seed, shared.backend, stints)
+        recorder = Recorder(path, clock, shared.robot.cell, setup.tree.root, header)
+        if earlier and earlier.belief:
+            recorder.carry_over(earlier.belief)
         self._node.get_logger().info(f"Recording to {path}")
         debugger = Debugger() if self._viewer else None
         if self._viewer:
             self._viewer.show(path, debugger)
         self._watch.forget()
         task = Task(setup.tree, clock, self._actions, recorder, debugger)
-        return _Current(accepted, task, clock, recorder, path, time.monotonic() + self._patience)
+        task.run.may_recover = shared.cell.recovery
+        if stints:
+            task.resume(stints[-1].finished)
+        memory = earlier.belief if earlier else None
+        return _Current(accepted, task, clock, recorder, path, time.monotonic() + self._patience, memory)
 
     def _step(self) -> None:
         self._client.step()
@@ -168,12 +192,22 @@ class Orchestrator:
             if world
             else ["No word from the arms yet."]
         )
-        if not (obstacle := self._client.missing() or " ".join(problems)):
+        if not (obstacle := self._client.missing() or " ".join(problems) or self._remind(current)):
             current.started = True
         elif time.monotonic() > current.deadline:
             current.ended, current.error = True, ActionError("not_ready", obstacle)
         elif current.ticks % 1000 == 500:
             self._node.get_logger().info(f"Waiting. {obstacle}")
+
+    def _remind(self, current: _Current) -> str:
+        """Offer the motion node the recorded belief. Empty once that is done."""
+        if current.memory and current.reminder is None:
+            current.reminder = self._watch.remind(current.memory)
+        if current.reminder and current.reminder.done():
+            current.memory = current.reminder = None
+            self._watch.forget()
+            return "The motion node's new belief has not come yet."
+        return "The motion node has not taken the recorded belief." if current.reminder else ""
 
     def _tick(self, current: _Current) -> None:
         task = current.task

@@ -10,12 +10,12 @@ from rclpy.action import ActionClient
 from rclpy.clock import Clock, ClockType
 
 from dvrk_tasks.campaign.report import RunReport, judged, summary
-from dvrk_tasks.tree.goals import SILENCE
 from dvrk_tasks.ros.convert import read
 from dvrk_tasks.ros.heartbeat import Pulses
 from dvrk_tasks.ros.process import Finished, parameter
 from dvrk_tasks.ros.topics import Inbox, latched
 from dvrk_tasks.sim.verdict import Verdict
+from dvrk_tasks.tree.goals import SILENCE
 
 _ORCHESTRATOR_WAIT = 120.0
 _VERDICTS_AWAITED = 3
@@ -30,6 +30,7 @@ class TaskNode:
         self._tree = parameter(node, "tree", "", "A shipped tree's name, or an XML file.")
         self._simulated = parameter(node, "backend", "dvrk", "What provides the arms.") != "dvrk"
         self._seed = parameter(node, "seed", 0, "The simulator's seed, for the report.")
+        self._resume = parameter(node, "resume", "", "A recording whose task is to be finished.")
         self._as_json = parameter(node, "json", False, "Print the report as JSON.")
         self._client, self._pulses = ActionClient(node, RunTask, "run_task"), Pulses(node)
         self._verdicts = Inbox(node, VerdictMessage, "referee/verdict", latched())
@@ -52,7 +53,7 @@ class TaskNode:
             if time.monotonic() - self._began > _ORCHESTRATOR_WAIT:
                 self._abandon("Nothing serves run_task. Is the orchestrator node running?")
             yield
-        answer = self._client.send_goal_async(RunTask.Goal(tree=self._tree), self._on_feedback)
+        answer = self._client.send_goal_async(RunTask.Goal(tree=self._tree, resume=self._resume), self._on_feedback)
         self._goal = yield from self._outcome(answer)
         result = (yield from self._outcome(self._goal.get_result_async())).result
         self._verdicts.take()

@@ -1,0 +1,59 @@
+"""`dvrk-tasks export`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dvrk_tasks.cli import options
+from dvrk_tasks.cli.terminal import emit
+
+if TYPE_CHECKING:
+    from dvrk_tasks.scene.cell import Cell
+
+Tree = Annotated[str, typer.Option("--tree", metavar="TREE", help="Take the scene and settings of this tree.")]
+Version = Annotated[str, typer.Option("--gazebo", metavar="NAME", help="fortress or harmonic.")]
+Headless = Annotated[bool, typer.Option("--headless", help="Leave out the camera and all else that needs a renderer.")]
+
+
+def _cell(tree: str, cell: str | None, overrides: list[str] | None, seed: int = 0) -> "Cell":
+    from dvrk_tasks.campaign.setup import for_seed
+    from dvrk_tasks.ros.graph import backend_cell
+
+    return for_seed(backend_cell("gazebo", tree or None, cell, overrides or ()), seed)[0]
+
+
+def urdf(cell: options.CellName = None, overrides: options.Overrides = None, output: options.Output = None) -> None:
+    """Both arms as one URDF."""
+    from dvrk_tasks.export import urdf
+    from dvrk_tasks.scene.cell_file import load_cell
+
+    emit(urdf.urdf(load_cell(cell, overrides or ())), output)
+
+
+def sdf(
+    tree: Tree = "",
+    cell: options.CellName = None,
+    overrides: options.Overrides = None,
+    seed: options.Seed = 0,
+    version: Version = "harmonic",
+    headless: Headless = False,
+    output: options.Output = None,
+) -> None:
+    """The cell as a Gazebo world."""
+    from dvrk_tasks.export.sdf import world_sdf
+
+    emit(world_sdf(_cell(tree, cell, overrides, seed), version, seed, rendered=not headless), output)
+
+
+def bridge(
+    tree: Tree = "",
+    cell: options.CellName = None,
+    overrides: options.Overrides = None,
+    version: Version = "harmonic",
+    headless: Headless = False,
+    output: options.Output = None,
+) -> None:
+    """The ros_gz_bridge configuration for that world."""
+    from dvrk_tasks.export.gazebo_names import bridge_yaml
+
+    emit(bridge_yaml(_cell(tree, cell, overrides), version, rendered=not headless), output)

@@ -1,0 +1,124 @@
+"""The cell as a Gazebo world."""
+
+import math
+
+import numpy as np
+from lxml import etree
+
+from dvrk_tasks.arrays import Pose
+from dvrk_tasks.export import gazebo_names as names
+from dvrk_tasks.export import sdf_parts as parts
+from dvrk_tasks.export.markup import Element, add, as_text, primitives
+from dvrk_tasks.export.sdf_arm import add_arm
+from dvrk_tasks.robot.transforms import rotation, translation
+from dvrk_tasks.scene.block import SYMMETRY
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.obstacles import obstacles_of
+from dvrk_tasks.scene.tool import world_from_jaws
+from dvrk_tasks.sim.layout import seeded_layout
+
+STEP, POSE_RATE = 0.002, 100
+OPTICAL_FROM_SENSOR = np.array([[0.0, -1, 0, 0], [0, 0, -1, 0], [1, 0, 0, 0], [0, 0, 0, 1]])
+"""Gazebo's cameras look along x, with z up."""
+
+_RED, _GREY, _YELLOW, _BLUE = (0.75, 0.3, 0.25), (0.85, 0.85, 0.88), (0.95, 0.75, 0.2), (0.3, 0.4, 0.8)
+_FRAME_RATE, _STEEL = 2, 7900
+
+
+def world_sdf(cell: Cell, version: str, seed: int, *, rendered: bool, real_time_factor: float = 1.0) -> str:
+    """The seed places the board and the blocks as it does in the embedded simulator."""
+    release, layout = names.release(version), seeded_layout(cell, seed)
+    root = etree.Element("sdf", version="1.8")
+    world = add(root, "world", name="dvrk")
+    pace = {"max_step_size": STEP, "real_time_factor": real_time_factor}
+    parts.add_all(add(world, "physics", name="default", type="dart"), pace)
+    for stem in ("physics", "contact", *["scene-broadcaster"] * rendered):
+        parts.add_plugin(world, release, stem)
+    if rendered:
+        parts.add_plugin(world, release, "sensors", render_engine="ogre2")
+        parts.add_all(add(world, "light", name="lamp", type="directional"), {"direction": (0.2, 0.4, -1)})
+        _add_camera(world, cell)
+    _add_board(_add_body(world, release, "board", layout.world_from_board, static=True), cell)
+    _add_obstacles(world, cell)
+    for body, pose in zip(names.loose_bodies(cell), layout.world_from_blocks, strict=False):
+        _add_block(_add_body(world, release, body, pose), cell)
+    if cell.scene == "needle" and (start := cell.needle.start):
+        pose = world_from_jaws(cell.arms[start.arm], np.zeros(7)) @ start.grasp.grip(cell.needle.shape)
+        _add_needle(_add_body(world, release, "needle", pose), cell)
+    for arm in names.attachment_order(cell):
+        add_arm(world, cell, arm, release)
+    return as_text(root)
+
+
+def _add_body(world: Element, release: names.Release, name: str, pose: Pose, *, static: bool = False) -> Element:
+    """A model that reports its pose. Gives its one link."""
+    model = parts.add_all(add(world, "model", name=name), {"static": static})
+    parts.add_pose(model, pose)
+    flags = {"publish_link_pose": False, "publish_model_pose": True, "publish_nested_model_pose": True}
+    parts.add_plugin(model, release, "pose-publisher", **flags, update_frequency=POSE_RATE)
+    return add(model, "link", name="body")
+
+
+def _add_board(link: Element, cell: Cell) -> None:
+    board = cell.board
+    parts.add_solid(link, translation((0, 0, -board.size[2] / 2)), ("box", {"size": board.size}), _RED)
+    parts.add_solid(link, translation((0, 0, -board.size[2] - 0.01)), ("box", {"size": (1, 1, 0.02)}), _GREY)
+    peg: parts.Geometry = "cylinder", {"radius": board.peg_diameter / 2, "length": board.peg_height}
+    for x, y in board.pegs if cell.scene == "pegs" else ():
+        parts.add_solid(link, translation((x, y, board.peg_height / 2)), peg, _GREY)
+
+
+def _add_block(link: Element, cell: Cell) -> None:
+    """It looks as it is. It collides as three walls and three corner posts, which DART handles best."""
+    block, shape = cell.block, cell.block.shape
+    parts.add_inertial(link, block.mass, block.moments, translation((0, 0, shape.height / 2)))
+    geometry = parts.add_visual(link, np.eye(4), ("polyline", {}), _YELLOW).findall("geometry")[0]
+    for ring, line in zip(shape.rings(6, 4), (geometry[0], add(geometry, "polyline")), strict=True):
+        for point in (*ring, ring[0]):
+            add(line, "point", point)
+        add(line, "height", shape.height)
+    wall = shape.side - shape.bore_radius, math.sqrt(3) * (shape.corner - shape.fillet), shape.height
+    post = math.sqrt(2) * shape.fillet, math.sqrt(2) * shape.fillet, 0.95 * shape.height
+    for k in range(3):
+        middle = rotation(2, (k + 0.5) * SYMMETRY) @ translation((shape.side - wall[0] / 2, 0, shape.height / 2))
+        parts.add_collision(link, middle, ("box", {"size": wall}), parts.LOOSE)
+        corner = translation((*shape.fillet_centres()[k], shape.height / 2)) @ rotation(2, k * SYMMETRY + math.pi / 4)
+        parts.add_collision(link, corner, ("box", {"size": post}), parts.LOOSE)
+
+
+def _add_needle(link: Element, cell: Cell) -> None:
+    shape = cell.needle.shape
+    points = shape.points(np.linspace(0, shape.arc, 25))
+    mass = _STEEL * math.pi * shape.wire_radius**2 * shape.radius * shape.arc
+    x, y, z = points.var(axis=0) + shape.wire_radius**2 / 4
+    parts.add_inertial(link, mass, mass * np.array([y + z, x + z, x + y]), translation(points.mean(axis=0)))
+    for piece in primitives(shape.capsules):
+        parts.add_visual(link, piece.pose, parts.geometry_of(piece), _GREY)
+    for point in points:
+        parts.add_collision(link, translation(point), ("sphere", {"radius": shape.wire_radius}), parts.LOOSE)
+
+
+def _add_obstacles(world: Element, cell: Cell) -> None:
+    if not (obstacles := obstacles_of(cell)):
+        return
+    link = add(parts.add_all(add(world, "model", name="obstacles"), {"static": True}), "link", name="body")
+    for shape in primitives(obstacles.capsules):
+        parts.add_solid(link, shape.pose, parts.geometry_of(shape), _BLUE)
+    for box in obstacles.boxes:
+        parts.add_solid(link, box[:4], ("box", {"size": 2 * box[4, :3]}), _BLUE)
+    for obstacle in cell.obstacles:
+        if obstacle.mesh:
+            pose = cell.board.pose.matrix @ obstacle.pose.matrix
+            parts.add_solid(link, pose, ("mesh", {"uri": f"file://{obstacle.mesh.absolute()}"}), _BLUE)
+
+
+def _add_camera(world: Element, cell: Cell) -> None:
+    settings, model = cell.sim.camera, parts.add_all(add(world, "model", name="camera"), {"static": True})
+    parts.add_pose(model, cell.world_from_camera @ OPTICAL_FROM_SENSOR)
+    sensor = add(add(model, "link", name="body"), "sensor", name="rgbd", type="rgbd_camera")
+    topic = "/" + names.POINTS.removesuffix("/points")
+    camera = add(parts.add_all(sensor, {"always_on": True, "update_rate": _FRAME_RATE, "topic": topic}), "camera")
+    width, height = settings.resolution
+    add(camera, "horizontal_fov", 2 * math.atan(width / 2 / settings.focal_length))
+    parts.add_all(add(camera, "image"), {"width": width, "height": height})
+    parts.add_all(add(camera, "clip"), {"near": 0.05, "far": 5})

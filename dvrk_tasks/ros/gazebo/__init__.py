@@ -1,0 +1,1 @@
+"""Gazebo behind the same CRTK front as the embedded simulator."""

@@ -1,0 +1,97 @@
+"""The true state of a Gazebo world, from its bridged topics."""
+
+import math
+from collections import deque
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from ros_gz_interfaces.msg import Contacts
+from sensor_msgs.msg import JointState
+
+from dvrk_tasks.arrays import Joints, Pose
+from dvrk_tasks.export.gazebo_names import arm_topic, loose_bodies, pose_topic
+from dvrk_tasks.robot.model import ARM_NAMES, JAW
+from dvrk_tasks.ros.convert import pose_matrix
+from dvrk_tasks.ros.gazebo.attachments import Attachments
+from dvrk_tasks.ros.topics import Inbox, nanoseconds, reliable
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.chain import MOVING_PARTS
+from dvrk_tasks.scene.tool import world_from_jaws
+from dvrk_tasks.sim.truth import Part, Truth
+
+_HISTORY = 40
+_STILL = 0.002
+
+
+class GazeboTruth(Truth):
+    """Poses and joints come on separate topics, so the joints used are those stamped nearest to the poses."""
+
+    def __init__(self, node: Any, cell: Cell) -> None:
+        super().__init__(cell)
+        self.attachments = Attachments(node, cell)
+        self._pose_inboxes = {
+            b: Inbox(node, PoseStamped, pose_topic(b), reliable()) for b in ("board", *loose_bodies(cell))
+        }
+        self._joint_inboxes = {a: Inbox(node, JointState, arm_topic(a, "joint_state"), reliable(10)) for a in ARM_NAMES}
+        self._contact_inboxes = {a: Inbox(node, Contacts, arm_topic(a, "contacts"), reliable(10)) for a in ARM_NAMES}
+        self._history: dict[str, deque[Any]] = {arm: deque(maxlen=_HISTORY) for arm in ARM_NAMES}
+        self._joints = {arm: np.zeros(JAW + 1) for arm in ARM_NAMES}
+        self._poses: dict[str, tuple[int, Any, Pose]] = {}
+        self._speeds: dict[str, float] = {}
+        self.elapsed = 0.0
+
+    def silent_topic(self) -> str:
+        """One that has not been heard yet; empty if all have."""
+        silent = [inbox for body, inbox in self._pose_inboxes.items() if body not in self._poses]
+        silent += [inbox for arm, inbox in self._joint_inboxes.items() if not self._history[arm]]
+        return silent[0].topic if silent else ""
+
+    def listen(self) -> None:
+        for body, inbox in self._pose_inboxes.items():
+            for message in inbox.take():
+                stamp, before = nanoseconds(message.header.stamp), self._poses.get(body)
+                pose = before[2] if before and before[1] == message.pose else pose_matrix(message.pose)
+                if before and stamp > before[0]:
+                    self._speeds[body] = math.dist(pose[:3, 3], before[2][:3, 3]) * 1e9 / (stamp - before[0])
+                self._poses[body] = stamp, message.pose, pose
+        for arm, inbox in self._joint_inboxes.items():
+            self._history[arm].extend(inbox.take())
+        held = [body for body, holders in self.attachments.holders.items() if holders and body in self._poses]
+        moment = min((self._poses[body][0] for body in held), default=2**62)
+        for arm, history in self._history.items():
+            if history:
+                message = min(history, key=lambda state: abs(nanoseconds(state.header.stamp) - moment))
+                positions = [message.position[message.name.index(part)] for part in MOVING_PARTS]
+                self._joints[arm] = np.array([*positions[:JAW], sum(positions[JAW:])])
+
+    def contacts(self) -> list[tuple[Part, Part]]:
+        """What the tools' contact sensors have reported since the last call."""
+        found = set()
+        for arm, inbox in self._contact_inboxes.items():
+            for contact in (contact for message in inbox.take() for contact in message.contacts):
+                models = {side.name.partition("::")[0] for side in (contact.collision1, contact.collision2)} - {arm, ""}
+                other = min(models, default="scene")
+                found.add((Part("tool", 0, arm), Part("tool", 0, other) if other in ARM_NAMES else Part(other)))
+        return sorted(found)
+
+    @property
+    def time(self) -> float:
+        return self.elapsed
+
+    def joints(self, arm: str) -> Joints:
+        return self._joints[arm].copy()
+
+    def pose(self, body: str) -> Pose:
+        arm, _, link = body.partition("/")
+        return world_from_jaws(self.cell.arms[arm], self._joints[arm]) if link else self._poses[body][2].copy()
+
+    def is_still(self, body: str) -> bool:
+        return self._speeds.get(body, 0.0) < _STILL
+
+    def attach(self, arm: str, body: str, jaws_from_body: Pose | None = None) -> None:
+        """Always as it lies: nothing is ever moved by fiat."""
+        self.attachments.holders[body] += [arm] * (arm not in self.attachments.holders[body])
+
+    def detach(self, arm: str, body: str) -> None:
+        self.attachments.holders[body].remove(arm)

@@ -1,0 +1,88 @@
+"""A simulated cell as ROS sees it: two dVRK arms, a camera, a tracker and the referee's verdicts."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from dvrk_tasks_interfaces.msg import Transfer, Verdict
+from geometry_msgs.msg import PoseStamped
+from rosgraph_msgs.msg import Clock
+
+from dvrk_tasks.arrays import Array, Points
+from dvrk_tasks.errors import ActionError, InputError, suggest
+from dvrk_tasks.robot.devices import Region
+from dvrk_tasks.ros.convert import fill, pose_message
+from dvrk_tasks.ros.facade import VERSIONS, Facade, Plant
+from dvrk_tasks.ros.process import parameter
+from dvrk_tasks.ros.served_camera import ServedCamera
+from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, reliable, stamp_of
+from dvrk_tasks.sim.stage import Stage
+
+_STEPS_BETWEEN_VERDICTS, _STEPS_BETWEEN_POSES = 20, 3
+_MOST_LEAD_NS = 15_000_000
+_LINGER = 1.0
+"""Seconds that it runs on after Ctrl-C, while the arms are braked."""
+
+
+class StageFront:
+    """With a `clock_topic`, it publishes the time of each step there."""
+
+    def __init__(
+        self,
+        node: Any,
+        stage: Stage,
+        arms: Mapping[str, Plant],
+        expose: Callable[[Sequence[Region]], Callable[[], tuple[Points, Array]]],
+        clock_topic: str,
+    ) -> None:
+        cell, self._stage = stage.truth.cell, stage
+        version = parameter(node, "dvrk_version", VERSIONS[-1], "Whose joint names and invalid data to imitate.")
+        if version not in VERSIONS:
+            raise InputError(f"there is no dvrk_version '{version}'. {suggest(version, VERSIONS)}")
+        self._facades = {
+            n: Facade(node, n, cell.ros.arms[n], cell.arms[n].model, arm, version) for n, arm in arms.items()
+        }
+        self._camera = ServedCamera(node, cell, expose)
+        self._poses = cell.scene == "needle" and node.create_publisher(PoseStamped, cell.ros.needle, reliable(10))
+        self._scheduled = Inbox(node, Transfer, "scheduled_transfers", reliable(20))
+        self._verdicts = node.create_publisher(Verdict, "referee/verdict", latched())
+        self._clock = clock_topic and node.create_publisher(Clock, clock_topic, reliable())
+        self._motion_clock = Inbox(node, Clock, "motion_clock", reliable())
+        self._steps, self._leave_at, self._motion_at, self._motion_heard = 0, 0.0, 0, 0.0
+
+    def wind_down(self) -> bool:
+        self._leave_at = self._leave_at or time.monotonic() + _LINGER
+        return time.monotonic() > self._leave_at
+
+    def close(self) -> None:
+        self._camera.close()
+
+    def motion_lags(self, now: int) -> bool:
+        """On its own clock a simulator waits for the motion node, so that a slow computer only slows the run."""
+        for message in self._motion_clock.take():
+            self._motion_at, self._motion_heard = nanoseconds(message.clock), time.monotonic()
+        return time.monotonic() - self._motion_heard < 1.0 and now - self._motion_at > _MOST_LEAD_NS
+
+    def step(self, now: int, advance: Callable[[], None]) -> None:
+        stage = self._stage
+        for facade in self._facades.values():
+            facade.receive(now)
+        advance()
+        while stage.faults.faulted:
+            self._facades[stage.faults.faulted.pop()].controller.fault()
+        for facade in self._facades.values():
+            facade.publish()
+        if self._clock:
+            self._clock.publish(Clock(clock=stamp_of(now)))
+        self._camera.step(now)
+        for transfer in self._scheduled.take():
+            stage.referee.expect(transfer.source, transfer.target)
+        if self._poses and self._steps % _STEPS_BETWEEN_POSES == 0:
+            with suppress(ActionError):
+                message = PoseStamped(pose=pose_message(stage.tracker.read(1)[0]))
+                message.header.stamp, message.header.frame_id = stamp_of(now), "world"
+                self._poses.publish(message)
+        self._steps += 1
+        if self._steps % _STEPS_BETWEEN_VERDICTS == 0:
+            self._verdicts.publish(fill(Verdict(), stage.referee.verdict()))
