@@ -9,15 +9,13 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from dvrk_tasks.campaign.report import RunReport
-from dvrk_tasks.campaign.setup import prepare
+from dvrk_tasks.campaign.setup import prepare, with_skills
 from dvrk_tasks.errors import ActionError, InputError
 from dvrk_tasks.extensions import Action, Extensions
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.peg.transfer import Transfer
 from dvrk_tasks.scene.estimates import BlockEstimate
-from dvrk_tasks.shipped import trees_folder
 from dvrk_tasks.tree.action_leaf import ActionLeaf
-from dvrk_tasks.tree.document import Document, document_from
 from dvrk_tasks.tree.leaf import Leaf
 from dvrk_tasks.tree.ports import Input, Output
 from dvrk_tasks.tree.spec import Place
@@ -40,12 +38,6 @@ def node(kind: str, /, *children: Element, **attributes: object) -> Element:
     return Element(kind, texts, children, "", Place(Path(caller.filename), caller.lineno))
 
 
-def _with_skills(tree: Element) -> Document:
-    skills = [node("include", path=str(path)) for path in sorted((trees_folder() / "skills").glob("*.xml"))]
-    main = Element("BehaviorTree", {"ID": "Main"}, (tree,), "", tree.place)
-    return document_from(Element("root", {}, (*skills, main), "", tree.place))
-
-
 def run(
     tree: str | Path | Element,
     *,
@@ -61,6 +53,6 @@ def run(
     from dvrk_tasks.campaign.trial import run_trial
 
     overrides = [f"{key}={json.dumps(value, default=str)}" for key, value in (settings or {}).items()]
-    source = _with_skills(tree) if isinstance(tree, Element) else str(tree)
+    source = with_skills(tree) if isinstance(tree, Element) else str(tree)
     setup = prepare(source, str(cell) if cell else None, overrides, own=Extensions(tuple(leaves), tuple(actions)))
     return run_trial(setup, seed, record=Path(record) if record else None)

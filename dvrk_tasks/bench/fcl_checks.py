@@ -41,6 +41,13 @@ def _distance(first: Any, second: Any) -> float:
     return float(data.result.min_distance)
 
 
+def _touching(first: Any, second: Any) -> float:
+    """Like a distance, but it tells only whether they touch."""
+    data = fcl.CollisionData()
+    first.collide(second, data, fcl.defaultCollisionCallback)
+    return -1.0 if data.result.is_collision else FAR
+
+
 class FclClearway(Clearway):
     """It steps along a path as the kernel does, or else by a fixed `stride`."""
 
@@ -72,8 +79,9 @@ class FclClearway(Clearway):
         held[:, :6] = apply(world_from_jaws(self.cell.arms[arm], joints), load[:, :6].reshape(-1, 3)).reshape(-1, 6)
         shaft, needle, parts = _objects(tool[:2]), _objects(held), np.vstack([tool[1:], held])
         heights = parts[:, :6].reshape(-1, 3) @ self._floor[:3] - self._floor[3] - parts[:, 6:].ravel()
-        gap = min(FAR, float(heights.min()), _distance(_manager(shaft + _objects(tool[2:]) + needle), scene))
-        return min(gap, _distance(_manager(shaft), _manager(needle))) if needle else gap
+        measure = _touching if self._stride else _distance
+        gap = min(FAR, float(heights.min()), measure(_manager(shaft + _objects(tool[2:]) + needle), scene))
+        return min(gap, measure(_manager(shaft), _manager(needle))) if needle else gap
 
 
 def passes_dense_check(space: HandoffSpace, path: list[State], stride: float = 0.0005) -> bool:

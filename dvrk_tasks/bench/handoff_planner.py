@@ -22,7 +22,7 @@ from dvrk_tasks.scene.world import ArmState, World
 from dvrk_tasks.sim.layout import start_joints
 
 _PAPER = {1: "mean 11.8 s, max 51 s", 2: "mean 11.9 s, max 51 s", 3: "mean 14.8 s, max 74 s"}
-_ON_FCL = 10
+_ON_FCL = 5
 """Of each class, the problems that are also planned on FCL's checks."""
 
 
@@ -55,9 +55,8 @@ def run(options: Options) -> Iterator[Row]:
             "  planning time", f"median {np.median(seconds) * 1000:.1f} ms, max {max(seconds) * 1000:.0f} ms", paper
         )
         yield Row("  with the fewest handoffs that the grasps admit", f"{fewest} ({by_class} with exactly {handoffs})")
-        yield Row(
-            "  pass FCL's check at every 0.5 mm", f"{sum(passes_dense_check(*r) for r in solved)} of {len(solved)}"
-        )
+        passed = sum(passes_dense_check(*result) for result in solved)
+        yield Row("  pass FCL's check at every 0.5 mm", f"{passed} of {len(solved)}")
         ours += sum(seconds[:_ON_FCL])
         theirs += sum(_timed(FclClearway(problem))[0] for problem in problems[:_ON_FCL])
     yield Row("the same planner on FCL's checks", f"{theirs / ours:.0f} times slower")

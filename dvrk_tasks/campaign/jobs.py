@@ -17,6 +17,8 @@ class Job:
     """Which of the sweep's settings it has."""
     seed: int
     setup: Setup
+    record: bool = True
+    """Whether to, if it fails."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ def do_job(job: Job, interrupted: Callable[[], bool] = lambda: False) -> Outcome
 
     try:
         report = run_trial(job.setup, job.seed, interrupted=interrupted)
-        if report.success or report.interrupted:
+        if report.success or report.interrupted or not job.record:
             return Outcome(job.point, report)
         with TemporaryDirectory() as folder:
             run_trial(job.setup, job.seed, interrupted=interrupted, record=(path := Path(folder, "failure.mcap")))

@@ -17,7 +17,7 @@ from dvrk_tasks.shipped import tree_path, trees_folder
 from dvrk_tasks.tree.document import Document, document_from, read_document
 from dvrk_tasks.tree.loader import main_tree
 from dvrk_tasks.tree.spec import TreeSpec
-from dvrk_tasks.tree.xml_file import parse_xml
+from dvrk_tasks.tree.xml_file import Element, parse_xml
 
 if TYPE_CHECKING:
     from dvrk_tasks.calibration.robot import Robot
@@ -57,6 +57,14 @@ class Setup:
 
 def read_task(name_or_path: str) -> Document:
     return read_document(tree_path(name_or_path), [trees_folder()])
+
+
+def with_skills(tree: Element) -> Document:
+    """A tree that was built in Python, with every shipped skill."""
+    paths = sorted((trees_folder() / "skills").glob("*.xml"))
+    skills = [Element("include", {"path": str(path)}, (), "", tree.place) for path in paths]
+    main = Element("BehaviorTree", {"ID": "Main"}, (tree,), "", tree.place)
+    return document_from(Element("root", {}, (*skills, main), "", tree.place))
 
 
 def scene_of(tree: TreeSpec) -> str | None:

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from dvrk_tasks.cli import calibrate, campaign, check, export, recordings, robot, ros, run, train
+from dvrk_tasks.cli import bench, calibrate, campaign, check, export, recordings, robot, ros, run, train
 from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
 from dvrk_tasks.errors import InputError
 
@@ -26,6 +26,7 @@ app.command()(check.nodes)
 app.command()(recordings.view)
 app.command()(recordings.replay)
 app.command()(recordings.analyse)
+app.command()(bench.bench)
 app.command()(ros.up)
 app.command()(ros.doctor)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(ros.node)

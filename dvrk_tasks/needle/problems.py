@@ -50,8 +50,16 @@ def draw_problem(cell: Cell, seed: int) -> tuple[NeedleState, NeedleState]:
             for named, options in zip((needle.start, needle.goal), choices, strict=True)
         )
         if (needle.start and needle.goal) or handoff_class(cell, start, goal) == wanted:
+            if needle.start is None and _meets_its_own_tool(cell, *start):
+                continue
             return needle.start or draw_state(cell, *start, rng), needle.goal or draw_state(cell, *goal, rng)
     raise InputError(f"no start and goal take {wanted} handoffs. Check needle.handoffs against the named grasps.")
+
+
+def _meets_its_own_tool(cell: Cell, arm: str, grasp: NeedleGrasp) -> bool:
+    """Even with a straight wrist, so that the grasp is possible nowhere."""
+    space = HandoffSpace(Clearway(cell), [grasp.grip(cell.needle.shape)])
+    return not space.is_valid(space.at_joints(ARM_NAMES.index(arm), len(space.table.grips) - 1, cell.home(arm)))
 
 
 def draw_state(cell: Cell, arm: str, grasp: NeedleGrasp, rng: np.random.Generator) -> NeedleState:

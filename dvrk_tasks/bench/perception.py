@@ -1,6 +1,5 @@
-"""Accuracy and processor time of perception on simulated images. See docs/perception.md."""
+"""Accuracy and processor time of perception on simulated images."""
 
-import argparse
 import math
 import time
 from collections import Counter, defaultdict
@@ -11,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Points, Pose
+from dvrk_tasks.bench.table import Options, Row
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.perception.blocks import fit_block
 from dvrk_tasks.perception.board import register_board
@@ -48,12 +48,12 @@ class Tally:
         yield
         self.values[f"time: {label} (ms)"].append(1000 * (time.process_time() - start))
 
-    def show(self) -> None:
-        print(f"{'':44}{'count':>7}{'median':>9}{'95 %':>9}{'worst':>9}")
+    def rows(self) -> Iterator[Row]:
         for label, values in sorted(self.values.items()):
-            print(f"{label:44}{len(values):7}" + "".join(f"{q:9.3f}" for q in np.percentile(values, [50, 95, 100])))
+            figures = "median {:.3f}, 95 % {:.3f}, worst {:.3f}".format(*np.percentile(values, [50, 95, 100]))
+            yield Row(label, figures, "98 to 241 ms" * ("time: fit_block" in label))
         for label, counts in sorted(self.outcomes.items()):
-            print(f"{label:44}" + ", ".join(f"{count} {outcome}" for outcome, count in counts.most_common()))
+            yield Row(label, ", ".join(f"{count} {outcome}" for outcome, count in counts.most_common()))
 
 
 class Trial:
@@ -153,20 +153,9 @@ class Trial:
         return tool_capsules(settings, joints_for_jaws(settings, jaws[None], OPEN_JAW, 0.0)[0])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cell", help="a shipped cell's name, or a path")
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a key of the cell")
-    parser.add_argument("--seed", type=int, default=1000, help="the first seed")
-    parser.add_argument("--trials", type=int, default=50, help="the number of seeds")
-    options = parser.parse_args()
-    cell = load_cell(options.cell, overrides=options.set)
+def run(options: Options) -> Iterator[Row]:
+    cell, tally = load_cell(None), Tally()
     Trial(cell, options.seed, Tally()).run()  # Loads the compiled kernels before anything is timed.
-    tally = Tally()
-    for seed in range(options.seed, options.seed + options.trials):
+    for seed in options.trials(50):
         Trial(cell, seed, tally).run()
-    tally.show()
-
-
-if __name__ == "__main__":
-    main()
+    return tally.rows()

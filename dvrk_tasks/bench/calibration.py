@@ -1,0 +1,60 @@
+"""Cable models on the real recordings of Hwang et al., and the simulated cables beside those."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from dvrk_tasks.bench.table import Options, Row
+from dvrk_tasks.calibration.model import fit_model
+from dvrk_tasks.calibration.recordings import read_pair
+from dvrk_tasks.calibration.scoring import score
+from dvrk_tasks.extras import check_installed
+from dvrk_tasks.robot.model import CLASSIC_NEEDLE_DRIVER
+from dvrk_tasks.robot.pose_log import check_log
+from dvrk_tasks.sim.cables import Cables
+
+RECORDINGS = (
+    "random_smooth_grey1_PSM1",
+    "random_smooth_new2_PSM2",
+    "insertion_sampled_grey1",
+    "insertion_sampled_grey3",
+)
+IMITATED = {"random_smooth_grey1_PSM1": ("worn", "PSM1"), "random_smooth_new2_PSM2": ("new", "PSM2")}
+
+
+def recording(data: Path, name: str) -> tuple[np.ndarray, np.ndarray]:
+    return read_pair(data / "calibration" / name / "q_cmd.npy", data / "calibration" / name / "q_phy.npy")
+
+
+def tip_rmse(data: Path, name: str, model: str) -> float:
+    """Fitted on the first 80 %, and scored on the rest."""
+    commanded, measured = recording(data, name)
+    split = round(0.8 * len(commanded))
+    predicted = (
+        commanded if model == "none" else fit_model(model, commanded[:split], measured[:split]).predict(commanded)
+    )
+    return score(CLASSIC_NEEDLE_DRIVER, predicted[split:], measured[split:]).tip
+
+
+def simulated_over_real(data: Path, name: str) -> np.ndarray:
+    """Each joint's RMSE, when the recording's commands are replayed."""
+    commanded, measured = recording(data, name)
+    cables = Cables(*IMITATED[name], commanded[0], np.random.default_rng(0))
+    ours, theirs = (
+        score(CLASSIC_NEEDLE_DRIVER, commanded, true) for true in (np.array([*map(cables.follow, commanded)]), measured)
+    )
+    return np.asarray(np.divide(ours.joints, theirs.joints))
+
+
+def run(options: Options) -> Iterator[Row]:
+    data = options.data()
+    check_installed("torch", "train")
+    log = check_log(data / "kinematics" / "classic_tool_fixed.csv", CLASSIC_NEEDLE_DRIVER)
+    yield Row("forward kinematics against a dVRK's log", f"median {log.position_error_median * 1000:.4f} mm")
+    for name in RECORDINGS:
+        yield Row(
+            name, ", ".join(f"{m} {tip_rmse(data, name, m) * 1000:.2f} mm" for m in ("none", "hysteresis", "lstm"))
+        )
+    for name, (wear, arm) in IMITATED.items():
+        yield Row(f"{wear} {arm} over {name}", " ".join(f"{ratio:.2f}" for ratio in simulated_over_real(data, name)))

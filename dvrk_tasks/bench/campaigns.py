@@ -1,0 +1,62 @@
+"""Many campaigns on one pool of processes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dvrk_tasks.bench.table import Options
+from dvrk_tasks.campaign.jobs import Job
+from dvrk_tasks.campaign.pool import run_locally, usable_cores
+from dvrk_tasks.campaign.report import RunReport
+from dvrk_tasks.campaign.setup import prepare
+
+VARIANTS = ("unilateral", "parallel", "handover")
+_TIMEOUT = 900
+
+
+@dataclass(frozen=True)
+class Case:
+    tree: str
+    settings: str = ""
+    """KEY=VALUE, separated by spaces."""
+    trials: int = 100
+    cell: str | None = None
+
+
+@dataclass(frozen=True)
+class Runs:
+    reports: list[RunReport]
+
+    def total(self, name: str) -> int:
+        return sum(getattr(report, name) or 0 for report in self.reports)
+
+    def mean(self, name: str) -> float:
+        """Over the successes."""
+        return float(np.mean([getattr(report, name) for report in self.reports if report.success] or [np.nan]))
+
+    @property
+    def successes(self) -> str:
+        return f"{self.total('success')} of {len(self.reports)}"
+
+    @property
+    def safety(self) -> str:
+        return f"{self.total('collisions')} collisions, {self.total('limit_violations')} limit violations"
+
+    @property
+    def failed_seeds(self) -> str:
+        failed = sorted((report.seed, report.cause) for report in self.reports if not report.success)
+        return f" (failed: {', '.join(f'seed {seed} {cause}' for seed, cause in failed)})" * (0 < len(failed) <= 6)
+
+
+def campaigns(options: Options, cases: Sequence[Case]) -> Iterator[Runs]:
+    """Each case's runs, in order and as soon as they are all in."""
+    setups = [prepare(case.tree, case.cell, case.settings.split()) for case in cases]
+    seeds = [options.trials(case.trials) for case in cases]
+    jobs = (Job(point, seed, setup, record=False) for point, setup in enumerate(setups) for seed in seeds[point])
+    reports, given = [list[RunReport]() for _ in cases], 0
+    for outcome in run_locally(jobs, options.workers or usable_cores(), _TIMEOUT, lambda: False):
+        reports[outcome.point].append(outcome.report)
+        while given < len(cases) and len(reports[given]) == len(seeds[given]):
+            yield Runs(reports[given])
+            given += 1

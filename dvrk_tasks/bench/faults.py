@@ -1,0 +1,71 @@
+"""Recovery from faults of the cell and of the transport, and a long run."""
+
+import resource
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from dvrk_tasks import api
+from dvrk_tasks.bench.campaigns import VARIANTS, Case, campaigns
+from dvrk_tasks.bench.table import Options, Row
+from dvrk_tasks.campaign.report import Progress
+from dvrk_tasks.campaign.setup import prepare, with_skills
+from dvrk_tasks.campaign.trial import Trial, run_trial
+from dvrk_tasks.scene.sim_settings import TransportFaults
+
+FAULTS = "sim.faults.drop=0.05 sim.faults.missed_grasp=0.1"
+_TRANSPORT = [
+    f"sim.faults.transport.{name}={0.1 if name == 'refused_cancel' else 0.02}" for name in TransportFaults.model_fields
+]
+_HOUR = 3600
+
+
+def run(options: Options) -> Iterator[Row]:
+    rows = [(variant, on) for on in ("true", "false") for variant in VARIANTS]
+    cases = [Case(f"peg_transfer_{variant}", f"{FAULTS} recovery={on}") for variant, on in rows]
+    for (variant, on), runs in zip(rows, campaigns(options, cases), strict=True):
+        returned, blocks = runs.total("blocks_returned"), 6 * len(runs.reports)
+        clashes = sum("PSM1" in text and "PSM2" in text for report in runs.reports for text in report.incidents)
+        yield Row(
+            f"{variant}, recovery {'on' if on == 'true' else 'off'}",
+            f"{returned} of {blocks} blocks ({returned / blocks:.1%})",
+        )
+        yield Row("  runs without a flaw", f"{runs.successes}, after {runs.total('drops')} drops")
+        yield Row("  contacts", f"{clashes} arm to arm; {runs.safety}")
+
+
+def transport(options: Options) -> Iterator[Row]:
+    """One block across and back, in each variant by turns."""
+    setups = [
+        prepare(f"peg_transfer_{v}", None, ["board.blocks=1", "sim.time_limit=600", *_TRANSPORT]) for v in VARIANTS
+    ]
+    counts, seeds = Counter[str](), options.trials(1000)
+    for seed in seeds:
+        trial = Trial(setups[seed % len(setups)], seed)
+        report = trial.run()
+        counts["succeeded"] += report.success
+        counts["hung"] += report.cause in ("time_limit", "deadlock")
+        counts["left a goal running"] += bool(trial.rig.client.live) or not trial.rig.motion.idle
+        counts["left a lease held"] += bool(trial.task.run.leases.held)
+        counts["claimed a success that the referee denies"] += "referee disagrees" in (report.failure or "")
+        counts["had a collision or a limit violation"] += bool(report.collisions or report.limit_violations)
+    yield from (Row(f"runs that {what}", f"{count} of {len(seeds)}") for what, count in counts.items())
+
+
+def endurance(options: Options) -> Iterator[Row]:
+    one_way = [
+        api.node("PlanTransfers", direction="{way}", variant="unilateral", transfers="{transfers}"),
+        api.node("SubTree", ID="TransferAll", arm="PSM1", transfers="{transfers}"),
+    ]
+    cycle = api.node("ForEach", api.node("Sequence", *one_way), items="across;back", item="{way}")
+    start = api.node("SubTree", ID="Survey"), api.node("SubTree", ID="Withdraw", arm="PSM2", far=True)
+    setup = prepare(with_skills(api.node("Sequence", *start, api.node("Repeat", cycle, num_cycles=-1))), None, [])
+    seconds, peaks = max(120.0, _HOUR * options.scale), dict[int, float]()
+
+    def note(progress: Progress) -> None:
+        peaks[int(10 * progress.sim_seconds / seconds)] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+    cell = setup.cell.changed(sim=setup.cell.sim.changed(time_limit=seconds))
+    report = run_trial(replace(setup, cell=cell), options.seed, on_progress=note)
+    yield Row(f"transfers in {report.sim_seconds:.0f} s", f"{report.transfers_done}, {report.collisions} collisions")
+    yield Row("peak memory after a tenth, and at the end", f"{peaks[0]:.0f} MB, {max(peaks.values()):.0f} MB")

@@ -1,0 +1,150 @@
+"""Processor time of the parts. Each is run once before it is timed."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import py_trees
+from scipy.optimize import least_squares
+
+from dvrk_tasks import api
+from dvrk_tasks.actions.catalogue import ACTIONS
+from dvrk_tasks.bench.table import Options, Row
+from dvrk_tasks.calibration.robot import calibrated
+from dvrk_tasks.campaign.setup import prepare, with_skills
+from dvrk_tasks.campaign.trial import Trial, run_trial
+from dvrk_tasks.robot.devices import ArmReading
+from dvrk_tasks.robot.kinematics import forward, forward_many, inverse_many
+from dvrk_tasks.robot.model import ARM_NAMES, CLASSIC_NEEDLE_DRIVER, JAW
+from dvrk_tasks.scene.cell_file import load_cell
+
+
+def _seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The least of several."""
+    times = []
+    for _ in range(repeats + 1):
+        began = time.process_time()
+        work()
+        times.append(time.process_time() - began)
+    return min(times[1:])
+
+
+def _kinematics() -> Iterator[Row]:
+    model, rng = CLASSIC_NEEDLE_DRIVER, np.random.default_rng(0)
+    poses = forward_many(model, rng.uniform(0.5 * model.lower, 0.5 * model.upper, (10_000, 7)) + 0.06 * np.eye(7)[2])
+    start = 0.1 * np.eye(JAW)[2]
+    ours = _seconds(lambda: inverse_many(model, poses)) / len(poses)
+    numeric = _seconds(
+        lambda: [least_squares(lambda q, p=pose: (forward(model, q) - p)[:3].ravel(), start) for pose in poses[:50]], 1
+    )
+    yield Row("inverse kinematics", f"{ours * 1e6:.2f} us a pose, {numeric / 50 / ours:.0f} times SciPy's", "145 times")
+
+
+class _IdealArm:
+    setpoint = np.array([0.0, 0.0, 0.12, 0.0, 0.0, 0.0, 0.0])
+
+    def read(self) -> ArmReading:
+        return ArmReading(self.setpoint, self.setpoint)
+
+    def servo(self, setpoint: np.ndarray, time: float) -> None:
+        self.setpoint = setpoint
+
+
+def _compensation(model: str) -> Row:
+    robot = calibrated(load_cell(None, [f"calibration.model={model}"]))
+    arm, clock = robot.compensated({name: _IdealArm() for name in ARM_NAMES})["PSM1"], iter(np.arange(10**4) / 100)
+    path = arm.read().setpoint + np.outer(np.sin(np.arange(628) / 50), [0.1, 0.1, 0.01, 0.5, 0.3, 0.3, 0])
+
+    def follow() -> None:
+        for setpoint in path:
+            arm.servo(setpoint, next(clock))
+
+    return Row(f"compensation, {model}", f"{_seconds(follow) / len(path) * 1000:.3f} ms a setpoint", "10 ms")
+
+
+def _actions(options: Options) -> Iterator[Row]:
+    """The perception figures include the simulated camera's ray casting."""
+    times, charged = defaultdict[str, list[float]](list), dict[str, float]()
+
+    def timed(serve: Callable[[object], object]) -> Callable[[object], object]:
+        def answer(goal: object) -> object:
+            began, action = time.process_time(), ACTIONS[type(goal)]
+            charged[action.name] = getattr(setup.cell.sim.latency, action.latency) * getattr(goal, "readings", 1)
+            try:
+                return serve(goal)
+            finally:
+                times[action.name].append(time.process_time() - began)
+
+        return answer
+
+    for tree in ("peg_transfer_unilateral", "peg_transfer_handover", "needle_handoff"):
+        run_trial(setup := prepare(tree, None, []), 10**6)
+        for seed in options.trials(5):
+            trial = Trial(setup, seed)
+            trial.rig.servers.update({name: timed(serve) for name, serve in trial.rig.servers.items()})
+            trial.run()
+        if tree == "peg_transfer_unilateral":
+            both = sum(np.mean(times[name]) for name in ("PlanPick", "PlanPlace"))
+            yield Row("planning a transfer", f"{both * 1000:.1f} ms", "103 ms")
+    for name, seconds in sorted(times.items()):
+        median, high = np.percentile(seconds, [50, 95]) * 1000
+        yield Row(f"  {name}", f"median {median:.1f} ms, 95 % {high:.1f} ms, charged {charged[name] * 1000:.0f} ms")
+
+
+def _ticks() -> Row:
+    """A Parallel of 111 reactive sequences, each with seven leaves that succeed and one that keeps running."""
+    leaves = [*(api.node("AlwaysSuccess") for _ in range(7)), api.node("Sleep", msec=10**6)]
+    tree = api.node("Parallel", *(api.node("ReactiveSequence", *leaves) for _ in range(111)))
+    task, stock = Trial(prepare(with_skills(tree), None, []), 0).task, py_trees.behaviours
+    rows = [
+        py_trees.composites.Sequence("row", False, [*(stock.Success("a") for _ in range(7)), stock.Running("b")])
+        for _ in range(111)
+    ]
+    plain = py_trees.composites.Parallel("all", py_trees.common.ParallelPolicy.SuccessOnAll(), rows)
+    ours, theirs = _seconds(task.tick, 30), _seconds(plain.tick_once, 30)
+    return Row("a tick of 1,000 nodes", f"{ours * 1000:.2f} ms, {ours / theirs:.2f} times plain py_trees'")
+
+
+def _recording() -> Row:
+    setup, plain, recorded = prepare("peg_transfer_handover", None, []), [], []
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(4):
+            plain.append(_seconds(lambda: run_trial(setup, 0), 1))
+            recorded.append(_seconds(lambda: run_trial(setup, 0, record=Path(folder, "run.mcap")), 1))
+    return Row("recording adds", f"{min(recorded) / min(plain) - 1:.1%}")
+
+
+def _start_up() -> Iterator[Row]:
+    def wall(*arguments: str) -> float:
+        began = time.perf_counter()
+        subprocess.run([sys.executable, "-m", "dvrk_tasks", *arguments], capture_output=True)
+        return time.perf_counter() - began
+
+    moving = min(wall("run", "peg_transfer_handover", "--set", "sim.time_limit=0.9") for _ in range(3))
+    yield Row("a warm run, to its first motion and its exit", f"{moving:.1f} s")
+    yield Row("check", f"{min(wall('check', 'peg_transfer_handover') for _ in range(3)):.2f} s")
+
+
+def run(options: Options) -> Iterator[Row]:
+    yield from _kinematics()
+    yield from map(_compensation, ("hysteresis", "lstm"))
+    yield from _actions(options)
+    yield from (_ticks(), _recording())
+    yield from _start_up()
+
+
+def scaling(options: Options) -> Iterator[Row]:
+    """Of the `campaign` command, on one-block tasks. Memory is that of its largest process."""
+    measure = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], capture_output=True); "
+    measure += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    for trials in (len(options.trials(30)), 10 * len(options.trials(30))):
+        with tempfile.TemporaryDirectory() as folder:
+            task = ["campaign", "peg_transfer_unilateral", "--set", "board.blocks=1", "--trials", str(trials)]
+            command, began = [sys.executable, "-m", "dvrk_tasks", *task, "--output", folder], time.perf_counter()
+            peak = int(subprocess.run([sys.executable, "-c", measure, *command], capture_output=True).stdout) / 1024
+        yield Row(f"{trials} trials", f"{time.perf_counter() - began:.0f} s, {peak:.0f} MB")

@@ -1,0 +1,66 @@
+"""`dvrk-tasks bench`."""
+
+import importlib
+import os
+import sys
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from dvrk_tasks.bench.table import Options
+from dvrk_tasks.cli import options
+from dvrk_tasks.cli.terminal import print_json
+from dvrk_tasks.errors import InputError, suggest
+
+BENCHMARKS = {
+    "speed": "speed.run",
+    "perception": "perception.run",
+    "pegs": "pegs.run",
+    "timings": "pegs.timings",
+    "cells": "pegs.cells",
+    "ablation": "pegs.ablation",
+    "calibration": "calibration.run",
+    "handoff_planner": "handoff_planner.run",
+    "rrt_star": "free_space.run",
+    "needle": "needle.run",
+    "regrasp": "regrasp.run",
+    "regrasp_tasks": "regrasp.tasks",
+    "exploration": "regrasp.exploration",
+    "faults": "faults.run",
+    "transport": "faults.transport",
+    "endurance": "faults.endurance",
+    "scaling": "speed.scaling",
+    "ros": "over_ros.run",
+    "resume": "over_ros.resuming",
+}
+
+
+def bench(
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME...]", help=f"Of {', '.join(BENCHMARKS)}.")] = None,
+    scale: Annotated[float, typer.Option(min=0.001, max=100, metavar="X", help="Times as many trials.")] = 1.0,
+    seed: options.Seed = 0,
+    workers: Annotated[int, typer.Option(min=0, metavar="N", help="Processes; one a core by default.")] = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Measure the figures in the docs again, and print each beside the paper's. All of them take over an hour."""
+    for name in names or ():
+        if name not in BENCHMARKS:
+            raise InputError(f"there is no benchmark '{name}'. {suggest(name, BENCHMARKS)}")
+    chosen, tables = Options(scale, seed, workers, os.environ.get("DVRK_TASKS_REFERENCE_DATA", "")), {}
+    out = sys.stderr if as_json else sys.stdout
+    print("Figures are simulated, except those of `calibration`. The papers' are in brackets.", file=out)
+    for name in names or BENCHMARKS:
+        module, function = BENCHMARKS[name].split(".")
+        rows = tables[name] = list[dict[str, str]]()
+        print(f"\n{name}", file=out, flush=True)
+        try:
+            for row in getattr(importlib.import_module(f"dvrk_tasks.bench.{module}"), function)(chosen):
+                rows.append(asdict(row))
+                print(f"  {row.what:48} {row.ours}{f'  [{row.paper}]' * bool(row.paper)}", file=out, flush=True)
+        except InputError as error:
+            if names:
+                raise
+            print(f"  skipped: {error}", file=out)
+    if as_json:
+        print_json(tables)
