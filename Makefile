@@ -10,6 +10,7 @@ demo: $(VENV)/.installed
 
 # Every check.
 test: lint
+	tools/test-programs
 	$(BIN)/pytest -n auto --ignore test/ros
 	$(MAKE) test-ros
 

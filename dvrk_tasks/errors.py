@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
+_MOST_CHOICES = 30
+
 
 class InputError(Exception):
     """A file or setting that cannot be used. Its text names the place, the cause and the remedy."""
@@ -39,6 +41,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     by_lower_case = {choice.lower(): choice for choice in known}
     if close := get_close_matches(word.lower(), by_lower_case, n=1):
         return f"Did you mean '{by_lower_case[close[0]]}'?"
+    if len(known) > _MOST_CHOICES:
+        return "Check its spelling against the reference."
     return f"Choose from: {', '.join(known)}." if known else "Remove it."
 
 

@@ -24,3 +24,9 @@ def cell():
     from dvrk_tasks.scene.cell_file import load_cell
 
     return load_cell(None, ["sim.cable=none", "calibration.model=none"])
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    """Campaigns and calibrations write to the working folder."""
+    monkeypatch.chdir(tmp_path)

@@ -1,4 +1,4 @@
-"""`dvrk-tasks check`, `show` and `nodes`."""
+"""`dvrk-tasks check`, `show`, `nodes` and `keys`."""
 
 import sys
 from typing import Annotated
@@ -76,3 +76,10 @@ def nodes(
     _require_format(kind, list(formats))
     skills = [read_document(path) for path in sorted((trees_folder() / "skills").glob("*.xml"))]
     emit(formats[kind](registry(load_extensions(extensions or ()).leaves), skills), output)
+
+
+def keys(output: options.Output = None) -> None:
+    """Print the reference of a cell's keys."""
+    from dvrk_tasks.scene.reference import cell_reference
+
+    emit(cell_reference(), output)

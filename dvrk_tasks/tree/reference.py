@@ -12,7 +12,16 @@ from dvrk_tasks.tree.registry import Registry
 from dvrk_tasks.tree.values import type_name
 from dvrk_tasks.tree.xml_file import as_xml
 
-_NOT_IN_GROOT = ("ForEach", "RecoveryNode", "FailedWith", "Lease", "Meet")
+_NOT_IN_GROOT = (
+    "ForEach",
+    "RecoveryNode",
+    "FailedWith",
+    "MayRecover",
+    "Checkpoint",
+    "FailOnceIfResumed",
+    "Lease",
+    "Meet",
+)
 
 
 def _is_built_in(cls: type[Node]) -> bool:
@@ -26,7 +35,7 @@ def _summary(cls: type[Node]) -> str:
 def _default(port: Port) -> str | None:
     if not isinstance(port, Input) or port.default is REQUIRED or port.default is None:
         return None
-    value = port.default
+    value = ";".join(map(str, port.default)) if isinstance(port.default, tuple) else port.default
     return value.name if isinstance(value, Enum) else str(value).lower() if isinstance(value, bool) else str(value)
 
 

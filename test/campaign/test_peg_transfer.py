@@ -7,6 +7,18 @@ from dvrk_tasks.campaign.setup import prepare
 from dvrk_tasks.campaign.trial import run_trial
 
 
+def leaves(progress):
+    return frozenset(branch.rpartition(" > ")[2] for branch in progress.branches)
+
+
+@pytest.mark.parametrize("timing", ["stop_and_go", "spline", "sqp"])
+def test_the_default_timing_beats_the_others_and_not_the_floor(timing):
+    settings = (["board.blocks=1", *more] for more in ([f"motion.timing={timing}"], []))
+    other, ours = (run_trial(prepare("peg_transfer_unilateral", None, changes), 0) for changes in settings)
+    assert other.failure is None
+    assert ours.floor_seconds < ours.sim_seconds < other.sim_seconds
+
+
 @pytest.mark.parametrize("variant", ["unilateral", "parallel", "handover"])
 @pytest.mark.parametrize(
     ("cell", "overrides", "transfers"), [(None, [], 12), ("lopsided", ["limits=stock", "board.blocks=2"], 4)]
@@ -14,12 +26,14 @@ from dvrk_tasks.campaign.trial import run_trial
 def test_each_variant_finishes(variant, cell, overrides, transfers):
     activities = set()
     setup = prepare(f"peg_transfer_{variant}", cell, overrides)
-    report = run_trial(setup, 3, on_progress=lambda progress: activities.add(progress.activity))
+    report = run_trial(setup, 3, on_progress=lambda progress: activities.add(leaves(progress)))
     assert report.failure is None
     assert (report.transfers_done, report.collisions, report.limit_violations) == (transfers, 0, 0)
     assert report.handovers == (transfers if variant == "handover" else 0)
     if cell is None:
-        assert ("Reach, Carry" in activities) == (variant != "unilateral"), "one arm picks while the other places"
+        assert any({"Reach", "Carry"} <= active for active in activities) == (variant != "unilateral"), (
+            "one arm picks while the other places"
+        )
 
 
 def test_one_seed_gives_one_result():

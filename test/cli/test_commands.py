@@ -13,7 +13,7 @@ SHORT = ("peg_transfer_unilateral", "--set", "board.blocks=1")
 def test_a_campaign_repeats_single_runs():
     campaign, single = as_json("campaign", *SHORT, "--trials", 2, "--seed", 4), as_json("run", *SHORT, "--seed", 5)
     assert (campaign["trials"], campaign["successes"]) == (2, 2)
-    assert campaign["runs"][1] | {"wall_seconds": 0} == single | {"wall_seconds": 0}
+    assert {key for key, value in single.items() if campaign["runs"][1][key] != value} == {"wall_seconds"}
     assert single["seconds_per_transfer"] == single["sim_seconds"] / 2
 
 
@@ -31,6 +31,9 @@ def test_a_failed_task_says_why(tmp_path):
         (("run", *SHORT, "--set", "board.pose.xyz=[0, 0.4, 0]"), "out of PSM1's reach"),
         (("campaign", *SHORT, "--cell", "nowhere.yaml"), "nowhere.yaml: cannot be read"),
         (("campaign", *SHORT, "--trials", 0), "--trials"),
+        (("campaign", *SHORT, "--sweep", "limits=stock,slow"), "not 'slow'"),
+        (("bench", "peg"), "Did you mean 'pegs'?"),
+        (("run", "--resume", "nowhere.mcap"), "cannot be read"),
         (("robot", "check-log", "nowhere.csv"), "cannot be read"),
     ],
 )

@@ -41,6 +41,9 @@ SUB = """<BehaviorTree ID="Sub"><Use arm="{arm}"/></BehaviorTree>
         ('<SubTree ID="Sub" arm="Z"/>', "'Z' is not known"),
         ("<Sub/>", 'Write <SubTree ID="Sub"/>'),
         ("<Sequence></Fallback>", "not well-formed"),
+        ('<Sequence><Note value="{n}"/><Count plus_one="{n}"/></Sequence>', "before anything can write it"),
+        ('<Script code="n := (1"/>', "expected ')'"),
+        ('<Script code="__import__(1)"/>', "expected ';'"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(tmp_path, body, words):
@@ -69,6 +72,14 @@ def test_a_bad_file_is_refused(tmp_path, text, words):
     (tmp_path / "a.xml").write_text(text)
     with pytest.raises(InputError, match=words):
         load_tree(tmp_path / "a.xml", registry())
+
+
+def test_parallel_branches_need_a_lease_to_share_an_arm(tmp_path):
+    leaves = '<Grasp arm="PSM1"/>', '<Release arm="PSM1"/>'
+    with pytest.raises(InputError, match="can command PSM1 from parallel branches"):
+        load_tree(write_tree(tmp_path, f"<Parallel>{''.join(leaves)}</Parallel>"), catalogue.registry())
+    leased = "".join(f'<Lease resources="PSM1">{leaf}</Lease>' for leaf in leaves)
+    assert load_tree(write_tree(tmp_path, f"<Parallel>{leased}</Parallel>"), catalogue.registry())
 
 
 def test_subtrees_that_multiply_are_refused(tmp_path):

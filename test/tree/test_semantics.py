@@ -57,6 +57,51 @@ CASES = [
     ('<Control ID="Sequence"><Decorator ID="Inverter"><Condition ID="AlwaysFailure"/></Decorator></Control>', "S", ""),
     ('<Sequence><SetBlackboard output_key="k" value="v"/><Note value="{k}"/></Sequence>', "S", "v"),
     ('<Note value="a{b}"/>', "S", "a{b}"),
+    ("<AsyncSequence>[a:S][b:S]</AsyncSequence>", "RS", "a b"),
+    ("<AsyncFallback>[a:F][b:S]</AsyncFallback>", "RS", "a b"),
+    (
+        '<RetryUntilSuccessful num_attempts="2">'
+        "<SequenceWithMemory>[a:S][b:FS]</SequenceWithMemory></RetryUntilSuccessful>",
+        "RS",
+        "a b b",
+    ),
+    ("<ParallelAll>[a:F][b:RS]</ParallelAll>", "RF", "a b b"),
+    ('<ParallelAll max_failures="2">[a:F][b:S]</ParallelAll>', "S", "a b"),
+    ("<IfThenElse>[a:SF][b:RS][c:S]</IfThenElse>", "RS", "a b b"),
+    ("<IfThenElse>[a:F][b:S]</IfThenElse>", "F", "a"),
+    ("<WhileDoElse>[a:SF][b:R][c:S]</WhileDoElse>", "RS", "a b a b! c"),
+    ('<Switch2 variable="2.0" case_1="1" case_2="2">[a:S][b:F][c:S]</Switch2>', "F", "b"),
+    ('<Switch3 variable="x" case_1="1">[a:F][b:F][c:F][d:S]</Switch3>', "S", "d"),
+    ("<KeepRunningUntilFailure>[a:SSF]</KeepRunningUntilFailure>", "RRF", "a a a"),
+    ('<ForEach items="1;2"><Sequence><RunOnce>[a:S]</RunOnce>[b:S]</Sequence></ForEach>', "S", "a b b"),
+    ('<Delay delay_msec="20">[a:S]</Delay>', "RRS", "a"),
+    ('<LoopInt queue="4;5" value="{v}"><Note value="{v}"/></LoopInt>', "RRS", "4 5"),
+    ('<Precondition if="1 &gt; 2" else="SUCCESS">[a:F]</Precondition>', "S", ""),
+    ('<Sequence><Script code="n:=2; n*=3; t:=n..\'!\'"/><Note value="{t}"/></Sequence>', "S", "6!"),
+    ('<ScriptCondition code="1 &lt; 2 &lt; 2"/>', "F", ""),
+    ('<Sequence><Play name="a" script="F" _skipIf="true"/>[b:S]</Sequence>', "S", "b"),
+    ('<Play name="a" script="F" _successIf="1"/>', "S", ""),
+    ('<Play name="a" script="S" _failureIf="1"/>', "F", ""),
+    ('<Fallback><AlwaysFailure _onFailure="n:=1" _post="n+=1"/><Note value="{n}"/></Fallback>', "S", "2"),
+    (
+        '<Sequence><Script code="n:=1"/><Parallel><Play name="a" script="R" _while="n" _onHalted="n=7"/>'
+        '<Delay delay_msec="10"><Script code="n=0"/></Delay></Parallel><Note value="{n}"/></Sequence>',
+        "RRS",
+        "a a a! 7",
+    ),
+    (
+        '<Sequence><Script code="n:=1"/><ForEach items="1;2"><SkipUnlessUpdated entry="n">[a:S]</SkipUnlessUpdated>'
+        "</ForEach></Sequence>",
+        "S",
+        "a",
+    ),
+    ("<Sequence><FailOnceIfResumed/><Checkpoint>[a:S]</Checkpoint></Sequence>", "S", "a"),
+    (
+        '<RecoveryNode error_code="{e}"><Use arm="A" ticks="1" fails="jam"/><Note value="{e}"/></RecoveryNode>',
+        "RRRF",
+        "Use jam Use",
+    ),
+    ('<MayRecover error_code="tracking_error"/>', "F", ""),
 ]
 
 

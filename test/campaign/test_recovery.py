@@ -1,0 +1,92 @@
+import pytest
+from helpers.rigs import do, go, pick, surveyed
+
+from dvrk_tasks import api
+from dvrk_tasks.actions.motion import ReleaseGoal
+from dvrk_tasks.actions.perception import SurveyBoardGoal
+from dvrk_tasks.actions.planning import PlanWithdrawGoal
+from dvrk_tasks.bench.faults import transport
+from dvrk_tasks.bench.table import Options
+from dvrk_tasks.campaign.setup import prepare, with_skills
+from dvrk_tasks.campaign.trial import Trial
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.robot.transforms import rotation, translation
+from dvrk_tasks.scene.world import Sighting
+
+RECOVER = api.node("SubTree", ID="Recover", direction="across")
+LYING = translation((0.0, -0.037, 0.0056)) @ rotation(2, 0.2) @ rotation(1, -1.5708)
+
+
+def run(tree, seed=0, recovery=True, **faults):
+    settings = {"board.blocks": 2, "recovery": recovery} | {f"sim.faults.{name}": odds for name, odds in faults.items()}
+    return api.run(tree, seed=seed, settings=settings)
+
+
+@pytest.mark.parametrize(
+    ("fault", "odds"), [("drop", 0.3), ("missed_grasp", 0.3), ("perch", 0.4), ("blank_frame", 0.2), ("late_frame", 0.2)]
+)
+def test_a_fault_fails_the_task_unless_it_is_recovered_from(fault, odds):
+    recovered = run("peg_transfer_handover", **{fault: odds})
+    assert (recovered.failure, recovered.blocks_returned) == (None, 2)
+    assert not run("peg_transfer_handover", recovery=False, **{fault: odds}).success
+
+
+def test_a_nudged_board_is_registered_again():
+    report = run("peg_transfer_unilateral", nudge=1.0)
+    assert (report.blocks_returned, report.limit_violations) == (2, 0)
+    assert report.retries
+
+
+def test_an_arm_fault_is_left_to_the_operator():
+    report = run("peg_transfer_handover", arm_fault=1.0)
+    assert (report.cause, report.retries, report.collisions, report.drops) == ("arm_not_ready", 0, 0, 0)
+
+
+def test_a_fallen_needle_is_picked_up():
+    report = run("needle_handoff", seed=1, drop=0.3, lost_tracker=0.05, missed_grasp=0.2)
+    assert report.drops
+    assert report.failure is None
+
+
+def trial_with(tree, board_from_block, blocks=2):
+    trial = Trial(prepare(tree, None, [f"board.blocks={blocks}"]), 0)
+    truth = trial.rig.simulator.truth
+    truth.place("block0", truth.pose("board") @ board_from_block)
+    return trial
+
+
+def test_a_block_on_its_side_is_found_and_righted():
+    trial = trial_with(with_skills(RECOVER), LYING)
+    found = do(trial.rig, SurveyBoardGoal(thorough=True)).blocks[0]
+    truly = trial.rig.simulator.truth.pose("block0")
+    assert found.peg < 0
+    assert (found.world_from_block - truly) @ (0, 0, 0.0075, 1) == pytest.approx([0] * 4, abs=2e-4)
+    assert trial.run().failure is None
+
+
+def test_a_block_that_is_gone_is_reported_and_the_rest_are_moved():
+    trial = trial_with("peg_transfer_parallel", translation((0.2, 0.2, -0.02)), blocks=3)
+    trial.task.resume([2])
+    report = trial.run()
+    assert (report.cause, report.transfers_done) == ("missing", 4)
+
+
+def test_jaws_that_hold_something_unknown_neither_open_nor_move(cell):
+    rig = surveyed(cell)
+    pick(rig, "PSM2", 0)
+    go(rig, PlanWithdrawGoal("PSM2"))
+    world = rig.motion.world()
+    rig.restart("motion")
+    for attempt in (lambda: do(rig, ReleaseGoal("PSM2")), lambda: go(rig, PlanWithdrawGoal("PSM2", far=True))):
+        with pytest.raises(ActionError, match="unknown_grip"):
+            attempt()
+    rig.motion.observe(Sighting((), world.blocks, world.board, grips=world.grips, remembered=True))
+    with pytest.raises(ActionError, match="would_drop"):
+        do(rig, ReleaseGoal("PSM2"))
+    assert rig.simulator.referee.verdict().loose_blocks == 0
+
+
+def test_transport_faults_leave_nothing_behind():
+    counts = {row.what: int(row.ours.split()[0]) for row in transport(Options(scale=0.012))}
+    assert counts.pop("runs that succeeded") >= 6
+    assert set(counts.values()) == {0}

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+from dvrk_tasks import api
+from dvrk_tasks.bench.fcl_checks import passes_dense_check
+from dvrk_tasks.bench.handoff_planner import starting_world
+from dvrk_tasks.campaign.setup import for_seed
+from dvrk_tasks.needle.grasps import listed_grasps
+from dvrk_tasks.needle.plan import find_states
+from dvrk_tasks.needle.shortening import count_handoffs
+from dvrk_tasks.scene.cell_file import load_cell
+from dvrk_tasks.scene.clearway import Clearway
+from dvrk_tasks.scene.needle import NeedleShape
+
+CUBE = "\n".join(
+    [f"v {x} {y} {z}" for x in (-0.006, 0.006) for y in (-0.006, 0.006) for z in (0, 0.012)]
+    + [
+        f"f {face}"
+        for face in (
+            "1 2 4",
+            "1 4 3",
+            "5 7 8",
+            "5 8 6",
+            "1 5 6",
+            "1 6 2",
+            "3 4 8",
+            "3 8 7",
+            "1 3 7",
+            "1 7 5",
+            "2 6 8",
+            "2 8 4",
+        )
+    ]
+)
+
+
+@pytest.mark.parametrize("shape", [NeedleShape(0.012, np.pi, 0.0005), NeedleShape(0.007, 2.3, 0.0003)])
+def test_every_listed_grasp_has_the_wire_between_the_jaws(shape):
+    grasps = listed_grasps(shape)
+    crossings = [shape.crossing(grasp.grip(shape)) for grasp in grasps]
+    assert len(grasps) == 126
+    np.testing.assert_allclose([(c.angle, c.depth) for c in crossings], [(g.angle, g.depth) for g in grasps], atol=1e-9)
+
+
+@pytest.mark.parametrize("handoffs", [1, 2, 3])
+def test_plans_take_the_fewest_handoffs_and_pass_fcl(handoffs, tmp_path):
+    (tmp_path / "cube.obj").write_text(CUBE)
+    obstacles = "obstacles=[{mesh: cube.obj, pose: {}}, {box: [0.01, 0.01, 0.02], pose: {xyz: [0.03, 0, 0]}}]"
+    cell = for_seed(load_cell(None, ["scene=needle", f"needle.handoffs=[{handoffs}]", obstacles]), 1)[1].cell
+    space, path = find_states(Clearway(cell), starting_world(cell), 1)
+    assert count_handoffs(path) == handoffs
+    np.testing.assert_allclose(path[-1].pose, cell.needle.goal.pose.matrix, atol=1e-9)
+    assert passes_dense_check(space, path, stride=0.002)
+
+
+def successes(tree, **settings):
+    return sum(api.run(tree, seed=seed, settings=settings).success for seed in range(3))
+
+
+def test_slip_defeats_the_open_loop_but_not_the_corrections():
+    assert successes("needle_handoff_open_loop", **{"sim.needle_slip": 0}) >= 2
+    assert successes("needle_handoff_open_loop") == 0
+    assert successes("needle_handoff_lpc") >= 2
+
+
+@pytest.mark.parametrize("drawn", ["per_trial", "per_reading"])
+def test_fusion_survives_a_tracker_that_defeats_the_papers_method(drawn):
+    settings = {"sim.tracker.position_error": 0.003, "sim.tracker.drawn": drawn}
+    assert successes("needle_handoff", **settings) == 3
+    assert successes("needle_handoff_lpc", **settings) < 3
+
+
+def test_rrt_star_hands_over_among_spheres():
+    report = api.run("needle_handoff_rrt_star")
+    assert (report.failure, report.handoffs) == (None, 1)
+
+
+def test_an_impossible_goal_says_why():
+    goal = {"arm": "PSM1", "grasp": {"angle": 1.0}, "pose": {"xyz": [0.0, 0.5, 0.04]}}
+    report = api.run("needle_handoff", settings={"needle.goal": goal})
+    assert (report.cause, report.retries) == ("impossible_goal", 0)
+    assert "out of PSM1's reach" in report.failure

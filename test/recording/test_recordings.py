@@ -1,0 +1,95 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers.command import as_json, refusal
+from mcap.reader import make_reader
+
+from dvrk_tasks import api
+from dvrk_tasks.campaign.replay import first_difference, resumed_run
+from dvrk_tasks.campaign.trial import Trial
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.recording import format as topics
+from dvrk_tasks.recording.analysis import analyse_recording, huber_fit
+from dvrk_tasks.recording.reader import events, read_header
+from dvrk_tasks.recording.resumption import read_resumption
+
+
+@pytest.fixture(scope="module")
+def recording(tmp_path_factory):
+    path = tmp_path_factory.mktemp("recording") / "run.mcap"
+    assert api.run("peg_transfer_handover", seed=2, settings={"board.blocks": 2}, record=path).success
+    return path
+
+
+def cut(recording, folder, share):
+    """As a kill leaves it."""
+    content, path = recording.read_bytes(), folder / "cut.mcap"
+    start = content.index(b'"status":"running"')
+    path.write_bytes(content[: start + int(share * (len(content) - start))])
+    return path
+
+
+def test_mcaps_own_reader_finds_every_topic(recording):
+    with recording.open("rb") as file:
+        messages = {channel.topic: (schema.name, m.data) for schema, channel, m in make_reader(file).iter_messages()}
+    assert set(messages) == set(topics.SCHEMAS) - {topics.REFEREE}
+    assert messages["/scene"][0] == "foxglove.SceneUpdate"
+    frames = {t["child_frame_id"] for event in events(recording, ["/tf"]) for t in event.content["transforms"]}
+    drawn = {entity["frame_id"] for entity in json.loads(messages["/scene"][1])["entities"]}
+    assert {frame for frame in drawn - frames if not frame.startswith("seen/")} == set()
+
+
+def test_a_replay_matches_or_names_the_first_difference(recording, tmp_path):
+    assert first_difference(recording) == first_difference(cut(recording, tmp_path, 0.4)) == ""
+    (tmp_path / "other.mcap").write_bytes(recording.read_bytes().replace(b'"seed":2', b'"seed":3'))
+    assert "At 0.6" in as_json("replay", tmp_path / "other.mcap", status=1)["difference"]
+
+
+@pytest.mark.parametrize("share", np.linspace(0.06, 0.97, 9))
+def test_a_killed_run_is_resumed_and_finished(recording, tmp_path, share):
+    setup, seed, stints = resumed_run(cut(recording, tmp_path, share), None, None, 0, False, ())
+    report = Trial(setup, seed, stints=stints).run()
+    assert (report.failure, report.transfers_done, report.blocks_returned) == (None, 4, 2)
+
+
+def test_a_resumed_run_can_be_resumed(recording, tmp_path):
+    as_json("run", "--resume", cut(recording, tmp_path, 0.3), "--record", tmp_path / "second.mcap")
+    report = as_json("run", "peg_transfer_handover", "--resume", cut(tmp_path / "second.mcap", tmp_path, 0.7))
+    assert (report["transfers_done"], report["seed"]) == (4, 2)
+    assert "another tree" in refusal("run", "peg_transfer_parallel", "--resume", recording)
+    assert "overwritten" in refusal("run", "--resume", recording, "--record", recording)
+
+
+def test_analysis(recording):
+    found = analyse_recording(recording)[0]
+    assert (found.collisions, found.skills["Pick"].runs) == (0, 4)
+    assert all(0.2 < arm.distance < 1 for arm in found.arms.values())
+
+
+def test_the_huber_fit_recovers_an_acceleration_despite_outliers():
+    times = np.arange(200) * 0.02
+    measured = 0.15 * times**2 + 0.01 * (np.arange(200) % 37 == 20)
+    assert np.abs(huber_fit(times, measured, 1e-5)[2, 10:-10] - 0.3).max() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda _: b"text", "not an MCAP"),
+        (lambda b: b[:300], "ends before"),
+        (lambda b: b.replace(b'"version":1,"nodes', b'"version":2,"nodes'), "Update"),
+    ],
+)
+def test_bad_recordings(recording, tmp_path, change, words):
+    (tmp_path / "bad.mcap").write_bytes(change(recording.read_bytes()))
+    with pytest.raises(InputError, match=words):
+        read_header(tmp_path / "bad.mcap")
+
+
+def test_a_stored_version_1_recording_still_opens():
+    path = Path(__file__).with_name("version1.mcap")
+    assert (read_header(path)["version"], len(read_resumption(path).belief.blocks)) == (1, 1)
+    assert resumed_run(path, None, None, 0, False, ())[0].cell.board.blocks == 1
+    assert analyse_recording(path)[0].seconds > 1

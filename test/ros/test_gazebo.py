@@ -1,0 +1,83 @@
+import os
+import shlex
+import subprocess
+
+import numpy as np
+import pytest
+from dvrk_tasks_interfaces.msg import Verdict
+from helpers.command import COMMAND
+from helpers.scripted_gazebo import ScriptedGazebo
+from helpers.trees import write_tree
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import PointCloud2
+from std_srvs.srv import Trigger
+
+from dvrk_tasks.errors import InputError
+from dvrk_tasks.ros.clouds import read_cloud
+from dvrk_tasks.ros.gazebo.programs import find_gazebo
+from dvrk_tasks.ros.graph import STEP_CLOCK, Graph, backend_cell
+from dvrk_tasks.ros.topics import latched
+from dvrk_tasks.ros.up import node_command
+
+SKILLS = '<include path="skills/pick.xml"/><include path="skills/handover.xml"/>'
+HANDOVER = """<Sequence><SurveyBoard/><SubTree ID="Pick" arm="PSM2" peg="0"/>
+<SubTree ID="Handover" giver="PSM2" taker="PSM1" peg="6"/></Sequence>"""
+
+
+def start(lab, names, **more):
+    graph = Graph("gazebo", overrides=("board.blocks=1",))
+    for name in names:
+        command = node_command(name, graph.parameters(name) | more, lab.folder, lab.namespace, graph.remappings(name))
+        lab.processes[name] = subprocess.Popen(command)
+    world = ScriptedGazebo(lab.node, backend_cell("gazebo", None, None, graph.overrides))
+    lab.each_spin.append(world.step)
+    return world
+
+
+def test_a_handover_has_one_owner_at_a_time_and_survives_a_pause(lab):
+    world = start(lab, ["gazebo", "motion", "planning", "perception", "calibration", "orchestrator"], headless=True)
+    verdicts, steps = lab.record("referee/verdict", Verdict, latched()), lab.record(STEP_CLOCK, Clock)
+    lab.until(lambda: steps)
+    goal = lab.begin(write_tree(lab.folder, HANDOVER, SKILLS))
+    lab.until(lambda: "Offer" in lab.active, 120)
+    world.paused = True
+    lab.idle(0.5)
+    steps.clear()
+    lab.idle(3.5)
+    assert not steps
+    world.paused = False
+    assert lab.result(goal).error_message == ""
+    assert world.history == [["PSM1"], [], ["PSM2"], [], ["PSM1"]]
+    assert verdicts[-1].collisions == 0
+    world.touch("PSM1", "board")
+    assert "PSM1's tool hit the board" in lab.until(lambda: verdicts[-1].collisions and verdicts[-1].incidents[0])
+
+
+def test_gazebos_cloud_is_turned_into_the_optical_frame(lab):
+    world, clouds = start(lab, ["gazebo"]), lab.record("points/xyzrgba", PointCloud2)
+    lab.call(Trigger, "capture")
+    lab.until(lambda: world.render([[0.5, 0.01, 0.02], [0.5, 0.4, 0.0]]) or clouds)
+    np.testing.assert_allclose(read_cloud(clouds[0]), [[-0.01, -0.02, 0.5]], atol=1e-7)
+
+
+def why_no_gazebo():
+    try:
+        find_gazebo("")
+    except InputError as error:
+        return str(error)
+    return "unshare cannot make a network namespace" * bool(subprocess.run(["unshare", "-rn", "true"]).returncode)
+
+
+@pytest.mark.skipif(bool(why_no_gazebo()), reason=why_no_gazebo())
+@pytest.mark.parametrize(
+    ("tree", "words"), [("peg_transfer_handover", "12 of 12, 12 by handover"), ("needle_handoff", "handoffs")]
+)
+def test_against_a_real_server(tree, words):
+    """Gazebo's discovery always uses multicast, so it gets a network with nothing but loopback."""
+    task = shlex.join([*COMMAND, "up", tree, "--backend", "gazebo", "--headless"])
+    script = f"ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec {task}"
+    done = subprocess.run(
+        ["unshare", "-rn", "sh", "-c", script], capture_output=True, text=True, timeout=900, env=os.environ
+    )
+    assert done.returncode == 0, done.stdout + done.stderr[-2000:]
+    assert words in done.stdout
