@@ -50,16 +50,17 @@ def draw_problem(cell: Cell, seed: int) -> tuple[NeedleState, NeedleState]:
             for named, options in zip((needle.start, needle.goal), choices, strict=True)
         )
         if (needle.start and needle.goal) or handoff_class(cell, start, goal) == wanted:
-            if needle.start is None and _meets_its_own_tool(cell, *start):
+            if needle.start is None and needle.grasps == "spherical" and not _is_possible(cell, start, goal, wanted):
                 continue
             return needle.start or draw_state(cell, *start, rng), needle.goal or draw_state(cell, *goal, rng)
     raise InputError(f"no start and goal take {wanted} handoffs. Check needle.handoffs against the named grasps.")
 
 
-def _meets_its_own_tool(cell: Cell, arm: str, grasp: NeedleGrasp) -> bool:
-    """Even with a straight wrist, so that the grasp is possible nowhere."""
-    space = HandoffSpace(Clearway(cell), [grasp.grip(cell.needle.shape)])
-    return not space.is_valid(space.at_joints(ARM_NAMES.index(arm), len(space.table.grips) - 1, cell.home(arm)))
+def _is_possible(cell: Cell, start: tuple[str, NeedleGrasp], goal: tuple[str, NeedleGrasp], handoffs: int) -> bool:
+    """A drawn grasp may put the needle into its own wrist, or the giver where the taker's one grasp must be."""
+    space = HandoffSpace(Clearway(cell), [grasp.grip(cell.needle.shape) for _, grasp in (goal, start)])
+    held = space.at_joints(ARM_NAMES.index(start[0]), len(space.table.grips) - 1, cell.home(start[0]))
+    return space.is_valid(held) and (handoffs > 1 or bool(space.table.together[-1, -2]))
 
 
 def draw_state(cell: Cell, arm: str, grasp: NeedleGrasp, rng: np.random.Generator) -> NeedleState:

@@ -36,7 +36,8 @@ def _rows(model: type[BaseModel], values: Any, prefix: str) -> Iterator[str]:
             "" if (section and isinstance(value, dict)) or not isinstance(values, dict) else f"`{json.dumps(value)}`"
         )
         if about or shown or not section:
-            yield f"| `{prefix}{name}` | {shown if len(shown) < 50 else 'see `config/default.yaml`'} | {about.strip()} |"
+            shown = shown if len(shown) < 50 else "see `config/default.yaml`"
+            yield f"| `{prefix}{name}` | {shown} | {about.strip()} |"
         if section and f"{prefix}{name}" not in ("arms.PSM2", "needle.goal", "needle.goal_grasp"):
             yield from _rows(section, value, f"{prefix}{name}{'[]' * isinstance(value, list)}.")
 

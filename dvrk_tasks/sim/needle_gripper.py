@@ -16,7 +16,7 @@ from dvrk_tasks.sim.truth import Part, Truth
 
 _SLIP_AXES, _SLIP_ODDS = (2, 0, 1), (0.5, 0.25, 0.25)
 """Vertical, radial and tangential, as in Lu et al."""
-_SLIP_SCATTER = 0.01
+_SLIP_SCATTER, _BORDER = 0.01, 0.05
 
 
 @dataclass
@@ -108,9 +108,9 @@ class NeedleGripper(Gripper):
             self.arm, "needle", translation((0, -crossing.point[1], 0)) @ self.truth.in_jaws(self.arm, "needle")
         )
         self._events.handoffs += 1
-        last = (
-            goal is not None and goal.arm == self.arm and shape.sector(goal.grasp.angle) == shape.sector(crossing.angle)
-        )
+        last = goal is not None and goal.arm == self.arm
+        if goal and last:  # The goal may lie on the border of its sector.
+            last = shape.sector(goal.grasp.angle) in {shape.sector(crossing.angle + off) for off in (-_BORDER, _BORDER)}
         self._slip_due = not last and self.truth.cell.sim.needle_slip > 0
 
     def _giver_has_left(self) -> bool:

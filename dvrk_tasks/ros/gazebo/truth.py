@@ -21,7 +21,7 @@ from dvrk_tasks.scene.tool import world_from_jaws
 from dvrk_tasks.sim.truth import Part, Truth
 
 _HISTORY = 40
-_STILL = 0.002
+_STILL, _SETTLED = 0.002, 0.05
 
 
 class GazeboTruth(Truth):
@@ -39,6 +39,9 @@ class GazeboTruth(Truth):
         self._joints = {arm: np.zeros(JAW + 1) for arm in ARM_NAMES}
         self._poses: dict[str, tuple[int, Any, Pose]] = {}
         self._speeds: dict[str, float] = {}
+        self._handovers: dict[str, tuple[float, str, Pose]] = {}
+        self.slips: list[float] = []
+        """How far the body moved in the taker's jaws, at each handover."""
         self.elapsed = 0.0
 
     def silent_topic(self) -> str:
@@ -64,6 +67,7 @@ class GazeboTruth(Truth):
                 message = min(history, key=lambda state: abs(nanoseconds(state.header.stamp) - moment))
                 positions = [message.position[message.name.index(part)] for part in MOVING_PARTS]
                 self._joints[arm] = np.array([*positions[:JAW], sum(positions[JAW:])])
+        self._measure_handovers()
 
     def contacts(self) -> list[tuple[Part, Part]]:
         """What the tools' contact sensors have reported since the last call."""
@@ -95,3 +99,15 @@ class GazeboTruth(Truth):
 
     def detach(self, arm: str, body: str) -> None:
         self.attachments.holders[body].remove(arm)
+        if taker := next((other for other in self.held if other != arm and self._grips(other, body)), None):
+            self._handovers[body] = self.elapsed, taker, self.in_jaws(taker, body)
+
+    def _grips(self, arm: str, body: str) -> bool:
+        return body in ("needle", f"block{self.held[arm]}")
+
+    def _measure_handovers(self) -> None:
+        """A body falls for as long as it has no owner."""
+        for body, (when, taker, before) in list(self._handovers.items()):
+            if self.elapsed > when + _SETTLED:
+                del self._handovers[body]
+                self.slips.append(math.dist(before[:3, 3], self.in_jaws(taker, body)[:3, 3]))

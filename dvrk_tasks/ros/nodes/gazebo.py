@@ -37,6 +37,10 @@ class GazeboNode:
     def close(self) -> None:
         if self._front:
             self._front.close()
+        if slips := self._stage.truth.slips:
+            self._node.get_logger().info(
+                f"In {len(slips)} handovers, nothing fell more than {max(slips) * 1000:.2f} mm."
+            )
 
     def _step(self) -> None:
         if self._front is None:
