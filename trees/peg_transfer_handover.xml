@@ -7,9 +7,9 @@
 
   <BehaviorTree ID="PegTransferHandover" _description="The full FLS task: every block across and back, each time through a handover.">
     <Sequence>
-      <Checkpoint><SubTree ID="Verify" name="Before"/></Checkpoint>
-      <Checkpoint><SubTree ID="OneWay" name="Across" direction="across"/></Checkpoint>
-      <Checkpoint><SubTree ID="OneWay" name="Back" direction="back"/></Checkpoint>
+      <Checkpoint name="Before"><SubTree ID="Verify"/></Checkpoint>
+      <Checkpoint name="Across"><SubTree ID="OneWay" direction="across"/></Checkpoint>
+      <Checkpoint name="Back"><SubTree ID="OneWay" direction="back"/></Checkpoint>
       <SubTree ID="Verify" name="After"/>
     </Sequence>
   </BehaviorTree>
@@ -18,8 +18,8 @@
     <RecoveryNode number_of_retries="12" error_code="{error}">
       <Sequence>
         <FailOnceIfResumed/>
-        <PlanTransfers direction="{direction}" variant="handover" transfers="{transfers}"/>
-        <Parallel success_count="2" failure_count="1">
+        <PlanTransfers direction="{direction}" variant="handover" transfers="{transfers}" count="{count}"/>
+        <Parallel success_count="2" failure_count="1" _successIf="count == 0">
           <Sequence name="Giver">
             <ForEach items="{transfers}" item="{giving}">
               <Sequence>

@@ -5,9 +5,9 @@
 
   <BehaviorTree ID="PegTransferParallel" _description="Both arms at once move their own blocks across and back.">
     <Sequence>
-      <Checkpoint><SubTree ID="Verify" name="Before"/></Checkpoint>
-      <Checkpoint><SubTree ID="OneWay" name="Across" direction="across"/></Checkpoint>
-      <Checkpoint><SubTree ID="OneWay" name="Back" direction="back"/></Checkpoint>
+      <Checkpoint name="Before"><SubTree ID="Verify"/></Checkpoint>
+      <Checkpoint name="Across"><SubTree ID="OneWay" direction="across"/></Checkpoint>
+      <Checkpoint name="Back"><SubTree ID="OneWay" direction="back"/></Checkpoint>
       <SubTree ID="Verify" name="After"/>
     </Sequence>
   </BehaviorTree>

@@ -1,5 +1,8 @@
 """Answers perception goals, each from a fresh image."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from dvrk_tasks.actions import perception
@@ -8,16 +11,16 @@ from dvrk_tasks.actions.needle import TrackNeedleGoal
 from dvrk_tasks.actions.serve_tracking import Tracking
 from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.motion.grips import held_pose, is_shared
+from dvrk_tasks.motion.grips import held_pose, is_shared, where_let_go
 from dvrk_tasks.perception.blocks import fit_block
-from dvrk_tasks.perception.board import register_board
+from dvrk_tasks.perception.board import has_moved, register_board
 from dvrk_tasks.perception.pegs import peg_state
 from dvrk_tasks.perception.regions import board_region, peg_region
 from dvrk_tasks.perception.survey import survey_blocks
 from dvrk_tasks.robot.devices import DepthCamera, NeedleTracker, Region
 from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.estimates import EMPTY, BoardEstimate
+from dvrk_tasks.scene.estimates import EMPTY, PERCHED, BoardEstimate
 from dvrk_tasks.scene.tool import tool_capsules
 from dvrk_tasks.scene.world import Sighting, WorldKeeper
 
@@ -64,14 +67,25 @@ class Perception:
 
     def _locate(self, peg: int) -> perception.LocateBlockResult:
         board = self._board_with(peg)
+        cell, seen = self._cell, self._look(peg_region(self._cell, board, peg))
         try:
-            block = fit_block(self._cell, board, peg, *self._look(peg_region(self._cell, board, peg)))
+            block = fit_block(cell, board, peg, *seen)
         except ActionError as error:
             if error.code == EMPTY:
                 self._keeper.observe(Sighting((peg,), ()))
+            elif error.code == PERCHED and (known := self._keeper.world().block(peg)) and not known.coverage:
+                self._keeper.observe(Sighting((peg,), (where_let_go(cell, board, known),)))
+            elif error.code == "poor_fit":
+                self._refuse_if_moved(board, peg, *seen)
             raise
+        self._refuse_if_moved(board, peg, *seen)
         self._keeper.observe(Sighting((peg,), (block,)))
         return perception.LocateBlockResult(block)
+
+    def _refuse_if_moved(self, board: BoardEstimate, peg: int, points: Points, tools: Array) -> None:
+        if has_moved(self._cell, board, peg, points, tools):
+            self._keeper.observe(Sighting((), (), board=replace(board, rmse=math.inf)))
+            raise ActionError("board_moved", f"Peg {peg} is no longer where the last survey found it.")
 
     def _inspect(self, peg: int) -> perception.InspectPegResult:
         board = self._board_with(peg)

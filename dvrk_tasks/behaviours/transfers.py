@@ -18,12 +18,13 @@ class PlanTransfers(ActionLeaf[PlanTransfersGoal, PlanTransfersResult]):
     variant = Input(str, "How the arms share the work.", choices=VARIANTS)
     arm = Input(str, "The arm that works in the unilateral variant.", default=ARM_NAMES[0], choices=ARM_NAMES)
     transfers = Output(tuple[Transfer, ...], "In the order in which each arm should do its own.")
+    count = Output(int, "How many. Blocks that are already there, or cannot be moved, have none.")
 
     def goal(self) -> PlanTransfersGoal:
         return PlanTransfersGoal(self.direction, self.variant, self.arm)
 
     def on_result(self, result: PlanTransfersResult) -> None:
-        self.transfers = result.transfers
+        self.transfers, self.count = result.transfers, len(result.transfers)
 
 
 class SelectTransfers(Leaf):

@@ -37,7 +37,7 @@ class CompensatedArm:
         self._load_kernels()
 
     def _restart(self, reading: ArmReading) -> None:
-        self._sent, self._target, self._speed = reading.setpoint, reading.setpoint[:JAW].copy(), np.zeros(JAW)
+        self._sent, self._target, self._speed = reading.setpoint, reading.setpoint[:JAW].copy(), np.zeros((2, JAW))
         self._follower, self._observer = (self._cables.follower(self._target) for _ in range(2))
         self._wanted = self._measured = self._predicted = np.append(
             self._follower.advance(self._target), reading.setpoint[JAW]
@@ -46,13 +46,13 @@ class CompensatedArm:
 
     def _load_kernels(self) -> None:
         self._follower.solve(self._wanted[:JAW], self._target)
-        pursue(self._target.copy(), np.zeros(JAW), self._target, self._speed, self._limits, _PERIOD, _PERIOD)
+        pursue(self._target.copy(), np.zeros((2, JAW)), self._target, np.zeros(JAW), self._limits, _PERIOD, _PERIOD)
 
     def read(self) -> ArmReading:
         reading = self._arm.read()
         self._quiet += 1
         if reading.problem:
-            self._quiet, self._busy, self._speed = _QUIET_READS + 1, False, np.zeros(JAW)
+            self._quiet, self._busy, self._speed = _QUIET_READS + 1, False, np.zeros((2, JAW))
         elif self._quiet > _QUIET_READS and not np.array_equal(reading.setpoint, self._sent):
             self._restart(reading)
         if np.abs(reading.measured - self._encoders).max() > _ARRIVED:

@@ -8,17 +8,19 @@ from dvrk_tasks.compiled import kernel
 
 @kernel
 def pursue(
-    position: Array, speed: Array, target: Array, drift: Array, limits: Array, elapsed: float, before: float
+    position: Array, speeds: Array, target: Array, drift: Array, limits: Array, elapsed: float, before: float
 ) -> float:
-    """Step `position` and `speed` on, and return the largest of the errors and steps that are left.
+    """Step `position` on, and return the largest of the errors and steps that are left.
 
-    `drift` is the target's steady speed. The rows of `limits` are speed, acceleration, the part of that which is
-    free for catching up, and the two ends of the range. A joint closes in no faster than it could stop, so it does
-    not ring.
+    `drift` is the target's steady speed, and the rows of `speeds` are the last step's own speed and drift. The rows of
+    `limits` are speed, acceleration, the part of that which is free for catching up, and the two ends of the range. A
+    joint closes in no faster than it could stop, even on a target that is slowing down, so it does not ring.
     """
-    left = 0.0
+    left, speed = 0.0, speeds[0]
     for j in range(6):
         error, free = target[j] - position[j] - drift[j] * elapsed, limits[2, j]
+        slowing = math.copysign(1.0, error) * (speeds[1, j] - drift[j]) * 2 / (elapsed + before)
+        free, speeds[1, j] = max(min(free, 0.8 * (limits[1, j] - slowing)), 0.1 * free), drift[j]
         stoppable = math.sqrt(2 * free * abs(error) + (free * elapsed / 2) ** 2) - free * elapsed / 2
         wanted = drift[j] + math.copysign(min(abs(error) / elapsed, stoppable), error)
         # The brake for the ends of the range has some acceleration to spare, for the length of a step.

@@ -11,7 +11,7 @@ from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.distance_kernel import block_distance
-from dvrk_tasks.scene.estimates import BlockEstimate
+from dvrk_tasks.scene.estimates import BlockEstimate, BoardEstimate
 from dvrk_tasks.scene.tool import touching_angles, world_from_jaws
 from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
 from dvrk_tasks.scene.world import Grip, Sighting, World
@@ -110,6 +110,13 @@ def landing(cell: Cell, world: World, grip: Grip) -> BlockEstimate | None:
     if pose[:3, 2] @ up < _UPRIGHT or aside[peg] > cell.block.shape.bore_radius - cell.board.peg_diameter / 4:
         return None
     return BlockEstimate(peg, translation(-heights[peg] * up) @ pose, rmse=0.0, coverage=0.0)
+
+
+def where_let_go(cell: Cell, board: BoardEstimate, block: BlockEstimate) -> BlockEstimate:
+    """A block that was taken to have slid down its peg, if it has not."""
+    up = board.world_from_board[:3, 2]
+    rise = cell.board.peg_height - cell.motion.engagement - (block.world_from_block[:3, 3] - board.pegs[block.peg]) @ up
+    return replace(block, world_from_block=translation(max(rise, 0.0) * up) @ block.world_from_block)
 
 
 def after_release(cell: Cell, world: World, grip: Grip) -> World:

@@ -66,7 +66,10 @@ class MotionServer:
 
     def observe(self, sighting: Sighting) -> None:
         if not sighting.remembered:
+            was_surveyed = self._belief.surveyed
             self._believe(self._belief.after(sighting))
+            if was_surveyed and not self._belief.surveyed:
+                self.stop(ActionError("board_moved", "The board has moved, so the arms were braked."))
         elif not self._changes:
             self._believe(grips.recalled(self._cell, self.world(), sighting))
 

@@ -82,8 +82,9 @@ class Router:
         jaws = world_from_jaws(self.settings, joints)
         lowest = (jaws @ self._grip.jaws_from_object)[:3, 3] if self._grip else apply(jaws, _TIP)
         clear = self.cell.board.peg_height + HEADROOM + extra
-        for grip in self.world.grips:
-            block = held_pose(self.cell, self.world, grip)[:3, 3]
+        raised = [b.world_from_block for b in self.world.blocks if not b.coverage]
+        for pose in (*(held_pose(self.cell, self.world, grip) for grip in self.world.grips), *raised):
+            block = pose[:3, 3]
             if not self._grip and np.linalg.norm(np.cross(lowest - block, self.up)) < self.cell.block.corner:
                 clear = max(clear, self._height(block) + self.cell.block.height + HEADROOM + extra)
         length = clear - self._height(lowest)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from dvrk_tasks.arrays import Joints
+from dvrk_tasks.motion.grips import where_let_go
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.peg.routes import Router
 from dvrk_tasks.robot.model import JAW
@@ -12,7 +13,7 @@ from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, trans
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
 from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
-from dvrk_tasks.scene.world import World
+from dvrk_tasks.scene.world import Sighting, World
 
 _PARKED_DEPTH = 0.062
 """From the remote centre to the jaws' hinge: little more than keeps the wrist out of the cannula."""
@@ -64,5 +65,11 @@ def _least_in_the_way(router: Router, goals: list[Joints]) -> list[Joints]:
 
 def plan_withdraw(cell: Cell, world: World, arm: str, far: bool) -> Trajectory:
     """Up from wherever the arm is, and over to its waiting pose, with what it holds. `far` leaves the whole board."""
+    if far:  # It is in no hurry, so it allows for a block that has jammed where the jaws left it.
+        tips = apply(world_from_jaws(cell.arms[arm], world.arm(arm).resting), np.array([0.0, 0.0, FINGER_LENGTH]))
+        unseen = ((b, where_let_go(cell, world.board, b)) for b in world.blocks if b.peg >= 0 and not b.coverage)
+        for block, jammed in unseen:
+            if math.dist(tips, apply(jammed.world_from_block, np.array([0, 0, cell.block.height]))) < cell.block.corner:
+                world = world.after(Sighting((block.peg,), (jammed,)))
     router = Router(cell, world, arm)
     return router.plan(_waiting_goals(router, far), "wait above its side of the board", detour=far)

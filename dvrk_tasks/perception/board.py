@@ -66,6 +66,16 @@ def register_board(cell: Cell, points: Points, capsules: Array) -> BoardEstimate
     return BoardEstimate(world_from_board, apply(world_from_board, feet), math.sqrt(np.mean(errors**2)))
 
 
+def has_moved(cell: Cell, board: BoardEstimate, peg: int, points: Points, capsules: Array) -> bool:
+    """Whether the tip of one peg is plainly not where the last survey found it."""
+    peg_from_world = inverse(board.world_from_board)
+    peg_from_world[:3, 3] -= apply(peg_from_world, board.pegs[peg])
+    tip = _layer(points, peg_from_world, cell.block.height + RAISED, cell.board.peg_height - SURFACE_BAND)
+    tip = without_tools(tip[np.hypot(tip[:, 0], tip[:, 1]) < MISS], peg_from_world, capsules)
+    circle = _fit_circle(tip[:, :2], cell.board.peg_diameter / 2)
+    return circle is not None and math.hypot(*circle[0]) > SURFACE_BAND
+
+
 def _refuse(reason: str) -> NoReturn:
     message = f"The board was not found: {reason}. Check board.pose, board.pegs and the camera's view."
     raise ActionError("board_not_found", message)

@@ -15,7 +15,7 @@ class BoardEstimate:
     world_from_board: Pose
     pegs: Points
     rmse: float
-    """Of the points that the fit used, from the model's surface."""
+    """Of the points that the fit used, from the model's surface. Infinite once the board is seen to have moved."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,7 +80,7 @@ class Faults(Section):
     perch: Share
     """For each block that is let go: it jams at the top of its peg."""
     nudge: Share
-    """For each block that is let go: the board is then pushed 1.5 mm aside."""
+    """For each block that is let go: within 3 s the board is pushed 1.5 mm aside, while no tool is among the pegs."""
     blank_frame: Share
     """For each image: it has no points."""
     late_frame: Share

@@ -1,5 +1,6 @@
 """What the robot believes about its cell. It comes from perception and encoders, never from a simulator's truth."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -85,14 +86,15 @@ class World:
         grips = tuple(better.get(grip.arm, grip) for grip in self.grips)
         needle = self.needle if sighting.needle is None else sighting.needle
         world = replace(self, blocks=kept + sighting.blocks, grips=grips, needle=needle)
-        return replace(world, board=sighting.board, surveyed=True) if sighting.board else world
+        board = sighting.board
+        return replace(world, board=board, surveyed=math.isfinite(board.rmse)) if board else world
 
     def require_peg(self, peg: int) -> None:
         """Refuse a goal about a peg that does not exist, or whose place has not been measured."""
         if not 0 <= peg < len(self.board.pegs):
             raise ActionError("bad_goal", f"There is no peg {peg}; they are numbered 0 to {len(self.board.pegs) - 1}.")
         if not self.surveyed:
-            raise ActionError("not_surveyed", "The board has not been found yet. Run SurveyBoard first.")
+            raise ActionError("not_surveyed", "The board has not been found yet, or has moved. Run SurveyBoard.")
 
 
 class WorldKeeper(Protocol):

@@ -16,7 +16,7 @@ _CARRY = 0.8
 """Seconds of carrying, within which a grasp that is to fail does. Every carry over the pegs takes longer."""
 _MOVING = 2e-5
 _CLEAR = 0.0002
-_NUDGE = 0.0015
+_NUDGE, _LATEST_NUDGE = 0.0015, 3.0
 
 
 class Faults:
@@ -27,7 +27,7 @@ class Faults:
         self.drops = 0
         self._slipping: dict[str, tuple[float, Array]] = {}
         self._passing: set[tuple[str, int]] = set()
-        self._nudge_due, self._time = False, truth.time
+        self._nudge_at, self._time = math.inf, truth.time
 
     def strikes(self, fault: str) -> bool:
         odds: float = getattr(self._odds, fault)
@@ -44,7 +44,8 @@ class Faults:
         if block not in self._truth.held.values():
             if self.strikes("perch"):
                 self._truth.pin(block)
-            self._nudge_due |= self.strikes("nudge")
+            if self.strikes("nudge"):
+                self._nudge_at = self._truth.time + self._rng.uniform(0, _LATEST_NUDGE)
 
     def pass_through(self, arm: str, block: int) -> None:
         """An arm's fingers do not feel a block until they have come clear of it."""
@@ -67,8 +68,8 @@ class Faults:
             if left < 0 or arm not in truth.held:
                 del self._slipping[arm]
                 lost += [arm] * (left < 0)
-        if self._nudge_due and self._tools_are_above_the_pegs():
-            self._nudge_due, bearing = False, self._rng.uniform(-math.pi, math.pi)
+        if truth.time > self._nudge_at and self._tools_are_above_the_pegs():
+            self._nudge_at, bearing = math.inf, self._rng.uniform(-math.pi, math.pi)
             truth.shift_board(truth.pose("board")[:3, :2] @ (_NUDGE * math.cos(bearing), _NUDGE * math.sin(bearing)))
         self.drops += len(lost)
         return lost

@@ -47,6 +47,8 @@ class Debugger:
         """Whether a node that is about to start must wait."""
         if number in self.breakpoints and number != self._passing and not self.holding:
             self.paused, self.meddled, self.stopped_at, self._steps = True, True, number, 0
+        if self.paused and is_leaf and self._passing not in (None, number):
+            return True  # The step is for the node at which the run stopped.
         if self.holding and (is_leaf or number in self.breakpoints):
             self.stopped_at = number if self.stopped_at is None else self.stopped_at
             return True

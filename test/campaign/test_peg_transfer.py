@@ -8,7 +8,7 @@ from dvrk_tasks.campaign.trial import run_trial
 
 
 def leaves(progress):
-    return frozenset(branch.rpartition(" > ")[2] for branch in progress.branches)
+    return tuple(branch.rpartition(" > ")[2] for branch in progress.branches)
 
 
 @pytest.mark.parametrize("timing", ["stop_and_go", "spline", "sqp"])
@@ -31,9 +31,8 @@ def test_each_variant_finishes(variant, cell, overrides, transfers):
     assert (report.transfers_done, report.collisions, report.limit_violations) == (transfers, 0, 0)
     assert report.handovers == (transfers if variant == "handover" else 0)
     if cell is None:
-        assert any({"Reach", "Carry"} <= active for active in activities) == (variant != "unilateral"), (
-            "one arm picks while the other places"
-        )
+        moving = ([leaf for leaf in active if leaf in ("Reach", "Carry")] for active in activities)
+        assert (max(map(len, moving)) == 2) == (variant != "unilateral"), "both arms work at once"
 
 
 def test_one_seed_gives_one_result():

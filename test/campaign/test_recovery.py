@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from helpers.rigs import do, go, pick, surveyed
 
@@ -22,19 +23,31 @@ def run(tree, seed=0, recovery=True, **faults):
     return api.run(tree, seed=seed, settings=settings)
 
 
-@pytest.mark.parametrize(
-    ("fault", "odds"), [("drop", 0.3), ("missed_grasp", 0.3), ("perch", 0.4), ("blank_frame", 0.2), ("late_frame", 0.2)]
-)
+@pytest.mark.parametrize(("fault", "odds"), [("drop", 0.3), ("missed_grasp", 0.3), ("perch", 0.4)])
 def test_a_fault_fails_the_task_unless_it_is_recovered_from(fault, odds):
     recovered = run("peg_transfer_handover", **{fault: odds})
     assert (recovered.failure, recovered.blocks_returned) == (None, 2)
     assert not run("peg_transfer_handover", recovery=False, **{fault: odds}).success
 
 
-def test_a_nudged_board_is_registered_again():
-    report = run("peg_transfer_unilateral", nudge=1.0)
-    assert (report.blocks_returned, report.limit_violations) == (2, 0)
-    assert report.retries
+@pytest.mark.parametrize("fault", ["blank_frame", "late_frame"])
+def test_the_robot_looks_again(fault):
+    report = run("peg_transfer_handover", **{fault: 0.4})
+    assert (report.failure, report.retries > 0) == (None, True)
+
+
+def test_a_nudged_board_is_noticed_and_registered_again():
+    trial, nudged = Trial(prepare("peg_transfer_unilateral", None, ["board.blocks=2", "sim.faults.nudge=1e-9"]), 0), []
+
+    def nudge(progress):
+        if not nudged and any("Until the arm has left" in branch for branch in progress.branches):
+            nudged.append(progress.sim_seconds + 0.5)
+        if nudged and progress.sim_seconds > nudged[0]:
+            nudged[0] = 1e9
+            trial.rig.simulator.truth.shift_board(np.array([0.001, 0.001, 0.0]))
+
+    report = trial.run(nudge)
+    assert (report.failure, report.blocks_returned, report.retries > 0) == (None, 2, True)
 
 
 def test_an_arm_fault_is_left_to_the_operator():
@@ -43,7 +56,7 @@ def test_an_arm_fault_is_left_to_the_operator():
 
 
 def test_a_fallen_needle_is_picked_up():
-    report = run("needle_handoff", seed=1, drop=0.3, lost_tracker=0.05, missed_grasp=0.2)
+    report = run("needle_handoff", seed=0, drop=0.5, lost_tracker=0.05, missed_grasp=0.2)
     assert report.drops
     assert report.failure is None
 

@@ -19,7 +19,7 @@ from dvrk_tasks.viewer.page import standalone
 from dvrk_tasks.viewer.server import Viewer
 
 NAME = "</script><script>document.title='taken'</script>"
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +49,10 @@ def serving(*arguments):
             process.communicate(timeout=60)
 
 
-def test_a_live_run_stops_at_a_breakpoint_steps_and_fails_on_demand(page):
-    task = ("peg_transfer_unilateral", "--set", "board.blocks=1", "--set", "recovery=false")
-    with serving("run", *task, "--view", "--break", "PlanPick", "--pace", 0) as url:
+def test_a_live_run_stops_at_a_breakpoint_steps_and_fails_on_demand(page, tmp_path):
+    body = '<Sequence><SurveyBoard/><SubTree ID="Pick" arm="PSM2" peg="0"/></Sequence>'
+    task = write_tree(tmp_path, body, '<include path="skills/pick.xml"/>')
+    with serving("run", task, "--view", "--break", "PlanPick", "--pace", 0) as url:
         page.goto(url)
         expect(page.locator("#state")).to_have_text("paused")
         expect(page.locator("#details h2")).to_have_text("PlanPick")
@@ -71,7 +72,7 @@ def test_scrubbing_moves_the_tree_and_the_scene(page, tmp_path):
         expect(page.locator(".node.running")).to_have_count(0)
         before = page.locator("#scene").screenshot()
         page.locator("#scrub").fill("1.2")
-        expect(page.locator(".node.running .name").filter(has_text="Reach")).to_have_count(1)
+        expect(page.locator(".node.running .name").filter(has_text="Pick").first).to_be_visible()
         assert page.locator("#scene").screenshot() != before
 
 

@@ -4,7 +4,7 @@
 
   <BehaviorTree ID="Place" _description="Put the held block on a peg, and see that it rests there.">
     <Sequence>
-      <RecoveryNode number_of_retries="3">
+      <RecoveryNode name="Carry and let go" number_of_retries="3">
         <Sequence>
           <PlanPlace arm="{arm}" peg="{peg}" trajectory="{trajectory}" error_code="{error}"/>
           <Move name="Carry" trajectory="{trajectory}" error_code="{error}"/>
@@ -15,10 +15,10 @@
           <SubTree ID="Withdraw" arm="{arm}" far="true"/>
         </Sequence>
       </RecoveryNode>
-      <RecoveryNode number_of_retries="5">
+      <RecoveryNode name="See it seated" number_of_retries="4">
         <LocateBlock name="Confirm" peg="{peg}" error_code="{error}"/>
         <Sequence name="Clear the view">
-          <FailedWith error_code="{error}" codes="hidden;perched;poor_fit"/>
+          <FailedWith error_code="{error}" codes="hidden;perched;poor_fit;no_image"/>
           <SubTree ID="Withdraw" arm="{arm}"/>
           <Sleep msec="200"/>
         </Sequence>
