@@ -25,7 +25,10 @@ def run(options: Options) -> Iterator[Row]:
 
 def timings(options: Options) -> Iterator[Row]:
     rows = [(variant, timing) for variant in VARIANTS for timing in ("stop_and_go", "spline", "sqp", "bang_bang")]
-    cases = [Case(f"peg_transfer_{variant}", f"motion.timing={timing}", 20) for variant, timing in rows]
+    cases = [
+        Case(f"peg_transfer_{variant}", f"motion.timing={timing}", 20 if timing == "stop_and_go" else 10)
+        for variant, timing in rows
+    ]
     for (variant, timing), runs in zip(rows, campaigns(options, cases), strict=True):
         paper = {"stop_and_go": _UNOPTIMISED, "sqp": _PAPER}.get(timing, {}).get(variant, "")
         yield Row(f"{variant}, {timing}", _outcome(runs), paper)
