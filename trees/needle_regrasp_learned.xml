@@ -4,8 +4,6 @@
 
   <BehaviorTree ID="NeedleRegraspLearned" _description="Pass the needle to the preferred grasp with a trained policy, after Chiu et al.">
     <Sequence>
-      <SubTree ID="Retreat"/>
-      <SubTree ID="Look"/>
       <ForceSuccess>
         <SubTree ID="LearnedRegrasp"/>
       </ForceSuccess>
@@ -15,6 +13,8 @@
 
   <BehaviorTree ID="LearnedRegrasp">
     <Sequence>
+      <SubTree ID="Retreat"/>
+      <SubTree ID="Look"/>
       <RecoveryNode number_of_retries="2">
         <PlanRegrasp taker="{taker}" giver="{giver}" trajectory="{trajectory}" error_code="{error}"/>
         <Sequence name="Re-pose the holding arm">

@@ -24,7 +24,8 @@ _SPARE = 0.0002
 class Tracking:
     def __init__(self, cell: Cell, keeper: WorldKeeper, tracker: NeedleTracker) -> None:
         self._cell, self._keeper, self._tracker = cell, keeper, tracker
-        self._filter = NeedleFilter(cell.needle.shape)
+        start, shape = cell.needle.start, cell.needle.shape
+        self._filter = NeedleFilter(shape, start.grasp.grip(shape) if start else None)
 
     def __call__(self, goal: TrackNeedleGoal) -> TrackNeedleResult:
         cell = self._cell

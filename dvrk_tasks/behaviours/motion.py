@@ -9,12 +9,14 @@ from dvrk_tasks.tree.action_leaf import ActionLeaf
 from dvrk_tasks.tree.ports import Input
 
 G = TypeVar("G")
+_FATAL = ("tracking_error",)
+"""The arm has probably hit something, and would still obey a retry."""
 
 
 class Move(ActionLeaf[actions.MoveGoal, actions.MotionResult]):
     """Follow a planned trajectory, as soon as the other arm allows. Fails if a held block is lost on the way."""
 
-    commands = "trajectory"
+    commands, fatal = "trajectory", _FATAL
     trajectory = Input(Trajectory, "From a planning leaf.")
 
     def resources(self) -> tuple[str, ...]:
@@ -25,7 +27,7 @@ class Move(ActionLeaf[actions.MoveGoal, actions.MotionResult]):
 
 
 class _JawStroke(ActionLeaf[G, actions.MotionResult]):
-    commands = "arm"
+    commands, fatal = "arm", _FATAL
     arm = Input(str, "Arm whose jaws move.", choices=ARM_NAMES)
 
     def resources(self) -> tuple[str, ...]:

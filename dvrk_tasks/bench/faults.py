@@ -3,13 +3,16 @@
 import resource
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 
 from dvrk_tasks import api
 from dvrk_tasks.bench.campaigns import VARIANTS, Case, campaigns
 from dvrk_tasks.bench.table import Options, Row
+from dvrk_tasks.campaign.pool import usable_cores
 from dvrk_tasks.campaign.report import Progress
-from dvrk_tasks.campaign.setup import prepare, with_skills
+from dvrk_tasks.campaign.setup import Setup, prepare, with_skills
 from dvrk_tasks.campaign.trial import Trial, run_trial
 from dvrk_tasks.scene.sim_settings import TransportFaults
 
@@ -34,21 +37,30 @@ def run(options: Options) -> Iterator[Row]:
         yield Row("  contacts", f"{clashes} arm to arm; {runs.safety}")
 
 
+def _findings(setup: Setup, seed: int) -> dict[str, int]:
+    trial = Trial(setup, seed)
+    report = trial.run()
+    found = {
+        "succeeded": report.success,
+        "hung": report.cause in ("time_limit", "deadlock"),
+        "left a goal running": trial.rig.client.live or not trial.rig.motion.idle,
+        "left a lease held": trial.task.run.leases.held,
+        "claimed a success that the referee denies": "referee disagrees" in (report.failure or ""),
+        "had a collision or a limit violation": report.collisions or report.limit_violations,
+        f"failed with {report.cause}": not report.success,
+    }
+    return {what: int(bool(value)) for what, value in found.items() if what != "failed with None"}
+
+
 def transport(options: Options) -> Iterator[Row]:
     """One block across and back, in each variant by turns."""
     setups = [
         prepare(f"peg_transfer_{v}", None, ["board.blocks=1", "sim.time_limit=600", *_TRANSPORT]) for v in VARIANTS
     ]
     counts, seeds = Counter[str](), options.trials(1000)
-    for seed in seeds:
-        trial = Trial(setups[seed % len(setups)], seed)
-        report = trial.run()
-        counts["succeeded"] += report.success
-        counts["hung"] += report.cause in ("time_limit", "deadlock")
-        counts["left a goal running"] += bool(trial.rig.client.live) or not trial.rig.motion.idle
-        counts["left a lease held"] += bool(trial.task.run.leases.held)
-        counts["claimed a success that the referee denies"] += "referee disagrees" in (report.failure or "")
-        counts["had a collision or a limit violation"] += bool(report.collisions or report.limit_violations)
+    with ProcessPoolExecutor(options.workers or usable_cores(), get_context("spawn")) as pool:
+        for found in pool.map(_findings, [setups[seed % len(setups)] for seed in seeds], seeds, chunksize=10):
+            counts.update(found)
     yield from (Row(f"runs that {what}", f"{count} of {len(seeds)}") for what, count in counts.items())
 
 

@@ -67,7 +67,7 @@ class Trial:
     def _come_to_rest(self, task: Task) -> float:
         """Gives the time at which the arms had stopped."""
         task.halt()
-        while not task.settled or self.rig.client.live:
+        while not task.settled:
             self.step()
         seconds = self.rig.clock.now()
         for _ in range(_SETTLING_TICKS):

@@ -35,7 +35,7 @@ def held_pose(cell: Cell, world: World, grip: Grip) -> Pose:
     return _jaws(cell, world, grip.arm) @ grip.jaws_from_object
 
 
-def block_between_jaws(cell: Cell, world: World, arm: str) -> tuple[Pose, int | None]:
+def block_between_jaws(cell: Cell, world: World, arm: str, reach: float = _PINCH_REACH) -> tuple[Pose, int | None]:
     """The block whose wall the jaws are around, and its peg unless the other arm holds it; or else the needle."""
     if cell.scene == "needle":
         return _needle_near_jaws(cell, world, arm), None
@@ -44,7 +44,7 @@ def block_between_jaws(cell: Cell, world: World, arm: str) -> tuple[Pose, int | 
     places += [(held_pose(cell, world, grip), None) for grip in world.grips if grip.arm != arm]
     for pose, peg in places:
         x, y, z = apply(inverse(pose), pinch)
-        if block_distance(shape, (x, y, z)) < _PINCH_REACH:
+        if block_distance(shape, (x, y, z)) < reach:
             return cell.block.shape.upright(pose, -_jaws(cell, world, arm)[:3, 2]), peg
     raise ActionError("nothing_to_grasp", f"No known block is between {arm}'s jaws. Move there first.")
 
@@ -52,7 +52,7 @@ def block_between_jaws(cell: Cell, world: World, arm: str) -> tuple[Pose, int | 
 def is_at_known_object(cell: Cell, world: World, arm: str) -> bool:
     """Whether the jaws are around something that a peg, the board or the other arm holds."""
     try:
-        block_between_jaws(cell, world, arm)
+        block_between_jaws(cell, world, arm, 3 * _PINCH_REACH)  # After a restart the cables' slack is not known.
     except ActionError:
         return False
     return True

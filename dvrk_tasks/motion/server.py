@@ -57,7 +57,7 @@ class MotionServer:
         self._jobs: dict[str, tuple[Job, Steps]] = {}
         self._openings = {name: float(track.resting[JAW]) for name, track in self._streamer.tracks.items()}
         self._braking = cell.braking_limits.acceleration  # A reduced speed is no reason to stop slowly.
-        self._changes = 0
+        self._changes, self._fresh = 0, True
 
     def world(self) -> World:
         tracks = self._streamer.tracks.items()
@@ -65,18 +65,19 @@ class MotionServer:
         return replace(self._belief, arms=arms)
 
     def observe(self, sighting: Sighting) -> None:
+        fresh, self._fresh = self._fresh, False
         if not sighting.remembered:
             was_surveyed = self._belief.surveyed
             self._believe(self._belief.after(sighting))
             if was_surveyed and not self._belief.surveyed:
                 self.stop(ActionError("board_moved", "The board has moved, so the arms were braked."))
-        elif not self._changes:
+        elif fresh:
             self._believe(grips.recalled(self._cell, self.world(), sighting))
 
     def forget(self) -> None:
         """Brake, and know no more than a server that has just started."""
         self.stop(ActionError("server_lost", "The motion server restarted."))
-        self._belief, self._changes = nominal_world(self._cell), 0
+        self._belief, self._fresh = nominal_world(self._cell), True
 
     def move(self, trajectory: Trajectory) -> Job:
         """Follow a trajectory, starting as soon as the other arm allows."""
@@ -152,7 +153,7 @@ class MotionServer:
         except ActionError as error:
             job.error, job.ended = error, True
             return job
-        self._jobs[arm] = (job, procedure(job))
+        self._jobs[arm], self._fresh = (job, procedure(job)), False
         self._advance(arm)
         return job
 
@@ -219,9 +220,11 @@ class MotionServer:
             raise ActionError("would_drop", f"What {arm} holds is neither on a free peg nor held by the other arm.")
         if not grips.is_at_known_object(self._cell, world, arm):
             self._refuse_unknown_grip(arm)
-        opening = max(
-            grips.letting_go(self._cell, grip) if grip else self._openings[arm], float(world.arm(arm).resting[JAW])
-        )
+        opening, jaws = self._openings[arm], world.arm(arm)
+        if grip or self._is_stalled(arm):  # A grasp that was cut short has left no grip.
+            unnoted = Grip(arm, np.eye(4), float(jaws.measured[JAW]), self._cell.needle.opening)
+            opening = grips.letting_go(self._cell, grip or unnoted)
+        opening = max(opening, float(jaws.resting[JAW]))
         yield from self._admit(job, self._jaw_stroke(arm, opening), lambda: self.world().with_grip(arm, None))
         yield from self._follow(job)
         if grip and self._streamer.tracks[arm].resting[JAW] > grip.jaw:
@@ -238,10 +241,12 @@ class MotionServer:
         squeezing = commanded <= self._cell.jaws.closed + 1e-6 or measured - commanded > _STALLED
         return bool(squeezing and measured > self._cell.jaws.empty_below)
 
-    def _refuse_unknown_grip(self, arm: str) -> None:
+    def _is_stalled(self, arm: str) -> bool:
         track = self._streamer.tracks[arm]
-        stalled = track.reading.measured[JAW] > max(track.resting[JAW], 0.0) + self._cell.jaws.empty_below
-        if stalled and not self._belief.grip(arm):
+        return bool(track.reading.measured[JAW] > max(track.resting[JAW], 0.0) + self._cell.jaws.empty_below)
+
+    def _refuse_unknown_grip(self, arm: str) -> None:
+        if self._is_stalled(arm) and not self._belief.grip(arm):
             advice = "Resume from the recording, or take it out by hand."
             raise ActionError("unknown_grip", f"{arm}'s jaws are closed on something that is not known. {advice}")
 

@@ -38,8 +38,9 @@ def _difference(pose: Pose, reference: Pose) -> Array:
 
 
 class NeedleFilter:
-    def __init__(self, shape: NeedleShape) -> None:
-        self._shape, self._holder = shape, ""
+    def __init__(self, shape: NeedleShape, told: Pose | None) -> None:
+        """`told` is the first grip. A filter that starts later in a task knows as little as after a handoff."""
+        self._shape, self._told, self._holder = shape, told, ""
         self._offset = np.zeros(6)
         self._covariance = np.diag(np.append(_TOLD, _OFFSET) ** 2)
 
@@ -51,7 +52,8 @@ class NeedleFilter:
     def update(self, holder: str, world_from_jaws: Pose, jaws_from_needle: Pose, readings: list[Pose]) -> Pose:
         """A better `jaws_from_needle`, from readings taken while the arm stood still."""
         seen, noise = _mean(readings)
-        for regrasped in (self._holder not in ("", holder), True):
+        as_told = not self._holder and self._told is not None and np.allclose(jaws_from_needle, self._told, atol=1e-9)
+        for regrasped in (self._holder != holder and not as_told, True):
             grip, prior = jaws_from_needle, self._covariance.copy()
             crossing = self._shape.crossing(grip)
             pivot = crossing.point if crossing else grip[:3, 3]

@@ -7,6 +7,8 @@ from dvrk_tasks.robot.model import JOINT_NAMES, PsmModel, RateLimits
 
 _ROUNDING = 1.001
 _BATCH = 100
+_LONGEST_STEP = 0.05
+"""An arm that has had no setpoints rested until this long before the next. Over ROS a few may be overwritten."""
 
 
 class LimitWatch:
@@ -22,7 +24,10 @@ class LimitWatch:
 
     def add(self, setpoint: Joints, time: float) -> None:
         if not self._times:
-            self._times = [time - 0.02, time - 0.01]
+            self._times = [time - 2 * _LONGEST_STEP, time - _LONGEST_STEP]
+        elif time - self._times[-1] > 2 * _LONGEST_STEP:
+            self._times.append(time - _LONGEST_STEP)
+            self._setpoints.append(self._setpoints[-1])
         self._times.append(time)
         self._setpoints.append(setpoint)
         if len(self._times) > _BATCH:

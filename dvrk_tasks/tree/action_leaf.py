@@ -1,9 +1,10 @@
 """The leaf that sends a goal and watches it."""
 
-from typing import Generic, TypeVar, cast
+from typing import ClassVar, Generic, TypeVar, cast
 
 from py_trees.common import Status
 
+from dvrk_tasks.tree.failure import Abort
 from dvrk_tasks.tree.goals import GoalHandle, GoalState
 from dvrk_tasks.tree.leaf import Leaf
 from dvrk_tasks.tree.node import RUNNING, SUCCESS
@@ -18,6 +19,8 @@ class ActionLeaf(Leaf, Generic[G, R]):
 
     error_code = Output(str, "Why it failed; empty if it succeeded.")
 
+    fatal: ClassVar[tuple[str, ...]] = ()
+    """Codes that fail the whole tree."""
     handle: GoalHandle | None = None
     _feedback: object = None
 
@@ -51,7 +54,11 @@ class ActionLeaf(Leaf, Generic[G, R]):
             self.on_result(cast(R, self.handle.result))
             return SUCCESS
         if error := self.handle.error:
-            return self.fail(error.code, error.message)
+            status = self.fail(error.code, error.message)
+            if error.code in self.fatal:
+                self._end(status)
+                raise Abort(self.failure)
+            return status
         return self.fail("cancelled", "The goal was cancelled from outside the tree.")
 
     def terminate(self, new_status: Status) -> None:

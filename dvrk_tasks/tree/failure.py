@@ -20,3 +20,10 @@ class Failure:
     def __str__(self) -> str:
         where = f"{self.path} ({self.place})" if self.place else self.path
         return f"{self.message} [{self.code}] At {where}."
+
+
+class Abort(Exception):
+    """Fails the whole tree at once, so that no fallback or retry can go on."""
+
+    def __init__(self, failure: Failure | None) -> None:
+        self.failure = failure

@@ -4,4 +4,4 @@ int32 target
 string picker
 string placer
 # The peg that the picker goes to next, if any.
-int32[<=1] following
+int32[] following

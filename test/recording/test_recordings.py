@@ -54,6 +54,15 @@ def test_a_killed_run_is_resumed_and_finished(recording, tmp_path, share):
     assert (report.failure, report.transfers_done, report.blocks_returned) == (None, 4, 2)
 
 
+@pytest.mark.parametrize("tree", ["needle_handoff", "needle_regrasp_learned"])
+def test_a_needle_task_is_resumed(tmp_path, tree):
+    assert api.run(tree, record=tmp_path / "run.mcap").success
+    for share in np.linspace(0.2, 0.9, 5):
+        setup, seed, stints = resumed_run(cut(tmp_path / "run.mcap", tmp_path, share), None, None, 0, False, ())
+        report = Trial(setup, seed, stints=stints).run()
+        assert (report.failure, report.drops) == (None, 0), share
+
+
 def test_a_resumed_run_can_be_resumed(recording, tmp_path):
     as_json("run", "--resume", cut(recording, tmp_path, 0.3), "--record", tmp_path / "second.mcap")
     report = as_json("run", "peg_transfer_handover", "--resume", cut(tmp_path / "second.mcap", tmp_path, 0.7))

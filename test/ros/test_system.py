@@ -147,6 +147,6 @@ def test_a_fault_stops_both_arms_and_the_jaws_keep_their_block(system):
     assert result.error_code == "arm_not_ready"
     assert "PSM2: it is in FAULT" in result.error_message
     assert_braked(system, since)
-    assert all(message.position[0] < 0 for message in jaw)
-    assert [grip.arm for grip in system.call(GetWorld, "get_world").world.grips] == ["PSM2"]
+    (grip,) = system.call(GetWorld, "get_world").world.grips
+    assert all(message.position[0] < grip.jaw - 0.1 for message in jaw)
     assert system.verdicts[-1].loose_blocks == 0

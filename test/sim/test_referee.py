@@ -85,3 +85,11 @@ def test_haste_is_caught(cell):
     verdict = drive(cell, rig, "PSM1", above(cell, "PSM1", (0.05, 0, 0.06)), cell.rate_limits.slowed(1.02))
     assert verdict.limit_violations
     assert "acceleration limit" in verdict.incidents[0]
+
+
+def test_a_jump_after_a_long_rest_is_caught(cell):
+    rig = surveyed(cell)
+    arm = rig.simulator.arms["PSM1"]
+    for time, rise in ((0.0, 0.0), (0.01, 0.0), (9.0, 0.003), (9.01, 0.0)):
+        arm.servo(arm.read().setpoint + rise * np.eye(7)[2], time)
+    assert rig.simulator.referee.verdict().limit_violations == 1

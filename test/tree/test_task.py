@@ -1,6 +1,6 @@
 import py_trees
 import pytest
-from helpers.trees import Bench, registry
+from helpers.trees import Bench, Use, registry
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from py_trees.blackboard import Blackboard
@@ -104,6 +104,14 @@ def test_an_exception_halts_the_siblings_and_no_fallback_hides_it(tmp_path):
     assert bench.play() == "F"
     assert bench.transport.goals[0].cancelled
     assert (bench.task.failure.code, bench.task.failure.path) == ("crashed", "Main > Explode")
+
+
+def test_no_retry_follows_a_fatal_code(tmp_path, monkeypatch):
+    monkeypatch.setattr(Use, "fatal", ("crunch",))
+    retry = '<RetryUntilSuccessful num_attempts="5"><Use arm="B" fails="crunch"/></RetryUntilSuccessful>'
+    bench = Bench(tmp_path, f'<Parallel><Use arm="A" ticks="50"/><ForceSuccess>{retry}</ForceSuccess></Parallel>')
+    assert (bench.play()[-1], bench.task.failure.code) == ("F", "crunch")
+    assert [goal.cancelled for goal in bench.transport.goals] == [True, False]
 
 
 def test_subtrees_have_their_own_keys_and_remap(tmp_path):

@@ -86,17 +86,14 @@
   </BehaviorTree>
 
   <BehaviorTree ID="RegainNeedle" _description="After an error, see that exactly one arm holds the needle.">
-    <Switch3 variable="{error}" case_1="shared_grasp" case_2="jaws_empty" case_3="dropped">
+    <Switch2 variable="{error}" case_1="shared_grasp" case_2="jaws_empty">
       <Sequence name="The taker lets go again">
         <TrackNeedle holder="{taker}"/>
         <Release arm="{taker}"/>
       </Sequence>
       <SubTree ID="PickUpNeedle"/>
-      <MayRecover error_code="{error}"/>
-      <Inverter name="Unless an arm needs its operator">
-        <FailedWith error_code="{error}" codes="arm_not_ready;tracking_error;unsupervised;shutdown;unknown_grip;no_server;impossible_goal"/>
-      </Inverter>
-    </Switch3>
+      <MayRecover error_code="{error}" unless="arm_not_ready;unsupervised;shutdown;unknown_grip;no_server;impossible_goal"/>
+    </Switch2>
   </BehaviorTree>
 
   <BehaviorTree ID="PickUpNeedle" _description="Find a needle that has fallen on the board, pinch it and lift it.">

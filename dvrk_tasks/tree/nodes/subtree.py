@@ -2,6 +2,7 @@
 
 import logging
 
+from dvrk_tasks.tree.failure import Abort
 from dvrk_tasks.tree.node import FAILURE, RUNNING, Decorator, Node, Ticking
 
 _log = logging.getLogger(__name__)
@@ -21,6 +22,9 @@ class Root(SubTree):
         run.lively = not run.leases.settled()
         try:
             status = yield from super().step()
+        except Abort as abort:
+            self.failure = abort.failure
+            return FAILURE
         except Exception as error:
             culprit = _raiser(error) or self
             _log.exception("%s raised", culprit.path)
