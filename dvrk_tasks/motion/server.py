@@ -73,6 +73,10 @@ class MotionServer:
                 self.stop(ActionError("board_moved", "The board has moved, so the arms were braked."))
         elif fresh:
             self._believe(grips.recalled(self._cell, self.world(), sighting))
+        else:
+            for grip in sighting.grips:
+                if grip.arm in self._streamer.tracks and self._is_stalled(grip.arm) and not self._belief.grip(grip.arm):
+                    self._believe(self._belief.with_grip(grip.arm, grip))
 
     def forget(self) -> None:
         """Brake, and know no more than a server that has just started."""

@@ -43,7 +43,7 @@ class Sighting:
     grips: tuple[Grip, ...] = ()
     """Better estimates of grips that the arms still have."""
     remembered: bool = False
-    """Whether it is a whole belief from before a restart. Only a motion server that knows nothing yet takes it."""
+    """Whether it is a whole belief from before a restart. It only fills in what the motion server does not know."""
 
 
 @dataclass(frozen=True, eq=False)
