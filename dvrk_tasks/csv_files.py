@@ -53,6 +53,8 @@ def _table(text: str, path: Path, delimiter: str, first_line: int, header: Seque
         if len(cells) <= max(wanted) or any(cells[len(header) :]) or len(cells) < _width(header):
             remedy = "With decimal commas, separate the columns by semicolons." if len(cells) > len(header) else ""
             raise InputError(f"has {len(cells)} columns, not {len(header)}. {remedy or 'Is it cut off?'}", path, line)
+        if table and cells[0].lower().startswith(("total", "sum", "mean", "average")):
+            raise InputError(f"has a row of '{cells[0][:30]}', which is not a sample. Remove it.", path, line)
         table.append([_number(cells[column], delimiter) for column in wanted])
         for column, value in zip(wanted, table[-1], strict=True):
             if not math.isfinite(value):
@@ -83,9 +85,12 @@ def read_columns(path: Path, names: Sequence[str]) -> Array:
     return _table(text, path, delimiter, line + 1, header, [header.index(name) for name in names])
 
 
-def read_numbers(path: Path, count: int) -> Array:
-    """A table of exactly so many columns, with or without a header."""
+def read_numbers(path: Path, count: int, namings: Sequence[Sequence[str]] = ()) -> Array:
+    """A table of exactly so many columns, with or without a header; or the columns of any of the namings."""
     text = read_text(path, MOST_BYTES)
+    for names in namings:
+        if any(set(names) <= {cell.lower() for cell in cells} for _, _, cells in _top(text, path)):
+            return read_columns(path, names)
 
     def is_data(row: tuple[str, int, list[str]]) -> bool:
         return len(row[2]) > 1 and sum(math.isfinite(_number(cell, row[0])) for cell in row[2]) > len(row[2]) / 2

@@ -1,6 +1,7 @@
 """The one place where users' files become text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from dvrk_tasks.errors import InputError
@@ -12,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["'](windows-1252|iso-8859-1)["']""", re.IGNORECASE)
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -27,9 +31,11 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 
 def read_text(path: Path, max_bytes: int = 2**20) -> str:
-    """A file as text with `\\n` line ends. It is UTF-8, unless a byte-order mark says otherwise."""
+    """A file as text with `\\n` line ends. It is UTF-8, unless a byte-order mark or an XML declaration differs."""
     content = read_bytes(path, max_bytes)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    if declared := _DECLARED.match(content):
+        encoding = "cp1252" if declared[1].lower().startswith(b"windows") else "latin-1"
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:

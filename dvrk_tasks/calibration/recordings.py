@@ -14,10 +14,11 @@ from dvrk_tasks.robot.model import INSERTION, JOINT_NAMES
 from dvrk_tasks.text_files import read_bytes
 
 LEAST_ROWS = 100
+_NAMINGS = (JOINT_NAMES[:6], tuple(f"q{number}" for number in range(1, 7)))
 
 
 def read_joints(path: Path) -> Array:
-    table = _read_npy(path) if path.suffix.lower() == ".npy" else read_numbers(path, 6)
+    table = _read_npy(path) if path.suffix.lower() == ".npy" else read_numbers(path, 6, _NAMINGS)
     if table.ndim != 2 or table.shape[1] != 6:
         raise InputError(f"has the shape {table.shape}. It needs one row for each sample, and six joints.", path)
     if len(table) < LEAST_ROWS:

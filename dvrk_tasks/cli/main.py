@@ -1,5 +1,6 @@
 """The list of commands, and the way in which every one of them ends."""
 
+import io
 import os
 import sys
 
@@ -54,6 +55,8 @@ def main() -> None:
     # The matrices are tiny, so threads only cost time; campaigns use processes.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # For a name that the locale cannot spell.
     try:
         app(prog_name="dvrk-tasks")
     except InputError as error:

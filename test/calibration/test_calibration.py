@@ -64,6 +64,13 @@ def test_bad_recordings(tmp_path, spoil, words):
         read_pair(tmp_path / "c.npy", tmp_path / "m.npy")
 
 
+def test_named_columns_may_be_in_any_order(tmp_path):
+    commanded = pair()[0]
+    np.save(tmp_path / "c.npy", commanded)
+    np.savetxt(tmp_path / "m.csv", commanded[:, ::-1], delimiter=",", header="q6,q5,q4,q3,q2,q1", comments="")
+    np.testing.assert_array_equal(*read_pair(tmp_path / "c.npy", tmp_path / "m.csv"))
+
+
 def test_the_lstm_learns():
     commanded, measured = pair(130)
     predicted = fit_model("lstm", commanded, measured).predict(commanded)

@@ -94,6 +94,7 @@ def test_a_log_reads_the_same_however_it_was_saved(tmp_path, save):
         (log_text() + "\n" + "nan," * 11 + "0", "measured_q1 is 'nan'"),
         (log_text().replace(".", ","), "decimal commas"),
         (log_text(shift=100), "millimetres"),
+        (log_text() + "\nTotal" + ",1" * 11, "not a sample"),
     ],
 )
 def test_bad_logs(tmp_path, text, words):

@@ -89,9 +89,10 @@ def test_subtrees_that_multiply_are_refused(tmp_path):
         load_tree(write_tree(tmp_path, '<SubTree ID="T0"/>', more), registry())
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "windows-1252"])
 def test_encodings_and_line_ends(tmp_path, encoding):
     text = '<?xml version="1.0" encoding="UTF-8"?>\r\n<root><BehaviorTree ID="Tâche">\r\n<AlwaysSuccess name="Zoë"/>'
+    text = text.replace("UTF-8", encoding) if encoding.startswith("windows") else text
     (tmp_path / "é.xml").write_bytes(f"{text}</BehaviorTree></root>".encode(encoding))
     leaf = load_tree(tmp_path / "é.xml", registry()).root.children[0]
     assert (leaf.name, leaf.place.line) == ("Zoë", 3)
