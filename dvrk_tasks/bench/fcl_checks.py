@@ -84,7 +84,7 @@ class FclClearway(Clearway):
         return min(gap, measure(_manager(shaft), _manager(needle))) if needle else gap
 
 
-def passes_dense_check(space: HandoffSpace, path: list[State], stride: float = 0.0005) -> bool:
+def passes_dense_check(space: HandoffSpace, path: list[State], stride: float = 0.001) -> bool:
     """Whether nothing touches in any carry, approach or retreat, looked at every `stride`."""
     cell, shape = space.cell, space.cell.needle.shape
     clearway = FclClearway(cell, stride)

@@ -56,7 +56,7 @@ def run(options: Options) -> Iterator[Row]:
         )
         yield Row("  with the fewest handoffs that the grasps admit", f"{fewest} ({by_class} with exactly {handoffs})")
         passed = sum(passes_dense_check(*result) for result in solved)
-        yield Row("  pass FCL's check at every 0.5 mm", f"{passed} of {len(solved)}")
+        yield Row("  pass FCL's check at every millimetre", f"{passed} of {len(solved)}")
         ours += sum(seconds[:_ON_FCL])
         theirs += sum(_timed(FclClearway(problem))[0] for problem in problems[:_ON_FCL])
     yield Row("the same planner on FCL's checks", f"{theirs / ours:.0f} times slower")

@@ -16,7 +16,7 @@ _HANDOFF_COST = 1.0
 """The paper's mu: more than any distance between two poses."""
 _METRES_PER_RADIAN = 0.02
 _GRASPS_TRIED = 3
-_ROUND = 400
+_ROUND, _MOST_LOPSIDED = 400, 3
 
 
 class _Tree:
@@ -76,7 +76,8 @@ class HybridPlanner:
                 return path if grown.forward else path[::-1]
             if iteration % _ROUND == 0:
                 self._allowed += 2
-            grown, other = other, grown
+            if len(other.states) < _MOST_LOPSIDED * len(grown.states):  # Otherwise this tree is hemmed in.
+                grown, other = other, grown
             new = self._extend(grown, self._space.sample(self._rng))
         return None
 
