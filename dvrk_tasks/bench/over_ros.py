@@ -48,6 +48,7 @@ def run(options: Options) -> Iterator[Row]:
 def kill_and_resume(folder: Path, delays: list[float], *, with_motion: bool = False) -> list[dict[str, Any]]:
     """For each delay: start a one-block handover task, kill the orchestrator that far into it, and resume."""
     shared = {"backend": "sim", "set": "board.blocks=1", "tree": "peg_transfer_handover", "json": True}
+    shared |= {"use_sim_time": True, "startup_timeout": 45.0}
     namespace, reports = f"/resume{os.getpid()}", []
 
     def start(name: str, **more: object) -> "subprocess.Popen[bytes]":

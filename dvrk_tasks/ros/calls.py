@@ -45,6 +45,7 @@ class WorldWatch:
     """Calls of `latest` after which an unanswered request is taken for lost."""
 
     def __init__(self, node: Any) -> None:
+        self._node, self._unheard = node, 0
         self._client = node.create_client(GetWorld, "get_world")
         self._observe = node.create_client(Observe, "observe")
         self.forget()
@@ -63,7 +64,10 @@ class WorldWatch:
     def latest(self) -> World | None:
         """An answer that has come since the last call, if any. It also asks again."""
         fresh = self._asking is not None and self._asking.done()
-        self._waited += 1
+        self._waited, self._unheard = self._waited + 1, 0 if fresh else self._unheard + 1
+        if self._unheard > 2 * self._PATIENCE:  # A client can stay unmatched after its server was killed.
+            self._node.destroy_client(self._client)
+            self._client, self._asking, self._unheard = self._node.create_client(GetWorld, "get_world"), None, 0
         if fresh:
             self.world = read(self._asking.result().world, World)
         if (fresh or self._asking is None or self._waited > self._PATIENCE) and self._client.service_is_ready():

@@ -38,11 +38,13 @@ def colcon_install(tmp_path_factory):
 @needs("launch_ros", "ros2launch")
 def test_ros2_launch(colcon_install):
     arguments = f"tree:=peg_transfer_handover backend:=sim set:=board.blocks=1 namespace:={new_namespace()}"
+    arguments += " use_sim_time:=true view:=true"
     command = f". {colcon_install}/local_setup.sh && exec ros2 launch dvrk_tasks task.launch.py {arguments}"
     environment = os.environ | {"ROS_LOG_DIR": str(colcon_install.parent)}
     done = subprocess.run(command, shell=True, cwd="/", env=environment, capture_output=True, text=True, timeout=300)
     assert "2 of 2, 2 by handover" in done.stdout, done.stdout + done.stderr
-    assert "process has died" not in done.stdout
+    assert "Watch at http://127.0.0.1" in done.stdout
+    assert "process has died" not in done.stdout, done.stdout
 
 
 @needs("py_trees_ros")
@@ -54,6 +56,6 @@ def test_the_tree_watcher_shows_the_running_tree(lab):
     with (lab.folder / "watched").open("w") as output:
         lab.processes["watcher"] = subprocess.Popen([sys.executable, "-u", "-c", watcher], stdout=output)
     lab.until(
-        lambda: all(word in (lab.folder / "watched").read_text() for word in ("PegTransferHandover", "Giver")), 60
+        lambda: all(word in (lab.folder / "watched").read_text() for word in ("PegTransferHandover", "Giver")), 30
     )
     assert lab.processes["watcher"].poll() is None
