@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -105,4 +107,12 @@ def plan_take(cell: Cell, world: World, arm: str, offer: Trajectory | None) -> T
         raise ActionError("jaws_full", f"{arm} already holds a block.")
     if (grip := world.grip(giver)) is None:
         raise ActionError("jaws_empty", f"{giver} holds no block for {arm} to take.")
-    return router.closing_in(router.plan(_take_goals(router, grip), f"take the block from {giver}", detour=True))
+    # A wrist that reverses strays by half a millimetre for a moment, so a detour is better than a tight grasp.
+    roomy, purpose = grasps(cell.block.shape, usable_styles(cell)[:3][-1])[0].opening, f"take the block from {giver}"
+    with suppress(ActionError):
+        way = router.plan(
+            takewhile(lambda joints: joints[JAW] >= roomy, _take_goals(router, grip)), purpose, detour=True
+        )
+        if router.collisions.clear_of_other_arm(arm, way.positions):
+            return router.closing_in(way)
+    return router.closing_in(router.plan(_take_goals(router, grip), purpose, detour=True))

@@ -133,7 +133,8 @@ class Node(Behaviour):
             status = self.fail(error.code, error.message)
         if status is not RUNNING:
             self._end(status)
-        yield self
+        if run.visited:
+            yield self
 
     def stop(self, new_status: Status = Status.INVALID) -> None:
         """Halt the node if it is running, and forget its status."""

@@ -40,6 +40,8 @@ class Run:
     meetings: dict[str, Behaviour] = field(default_factory=dict)
     """The node that waits at each meeting point."""
     retries: int = 0
+    visited: bool = True
+    """Whether this tick may have py_trees visitors. Passing every node up to them costs a third of its time."""
     may_recover: bool = True
     finished: Counter[int] = field(default_factory=Counter)
     """How often each Checkpoint succeeded in the runs that this one resumes."""

@@ -57,7 +57,9 @@ class Task:
         self.run.unsettled = True
 
     def tick(self) -> Status:
+        self.run.visited = False
         self.root.tick_once()
+        self.run.visited = True
         return self.root.status
 
     def halt(self) -> None:
