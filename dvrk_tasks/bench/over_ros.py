@@ -23,6 +23,11 @@ from dvrk_tasks.recording.reader import events
 from dvrk_tasks.ros.up import node_command
 
 _PATIENCE = 300
+_SHORT_LEASE = """<profiles xmlns="http://www.eprosima.com"><participant profile_name="p" is_default_profile="true">
+<rtps><builtin><discovery_config><leaseDuration><sec>3</sec></leaseDuration>
+<leaseAnnouncement><sec>0</sec><nanosec>500000000</nanosec></leaseAnnouncement></discovery_config></builtin></rtps>
+</participant></profiles>"""
+"""Fast DDS takes 20 s to forget a killed process. This has it done before the successor, on the same ports, starts."""
 
 
 def _environment(home: str) -> dict[str, str]:
@@ -49,11 +54,15 @@ def kill_and_resume(folder: Path, delays: list[float], *, with_motion: bool = Fa
     """For each delay: start a one-block handover task, kill the orchestrator that far into it, and resume."""
     shared = {"backend": "sim", "set": "board.blocks=1", "tree": "peg_transfer_handover", "json": True}
     shared |= {"use_sim_time": True, "startup_timeout": 45.0}
+    (profile := folder / "profile.xml").write_text(_SHORT_LEASE)
+    environment = _environment(str(folder)) | {
+        f"{n}_DEFAULT_PROFILES_FILE": str(profile) for n in ("FASTRTPS", "FASTDDS")
+    }
     namespace, reports = f"/resume{os.getpid()}", []
 
     def start(name: str, **more: object) -> "subprocess.Popen[bytes]":
         command = node_command(name, shared | more, folder, namespace)
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, env=_environment(str(folder)))
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, env=environment)
         stack.enter_context(process)
         stack.callback(process.kill)
         return process
@@ -63,9 +72,8 @@ def kill_and_resume(folder: Path, delays: list[float], *, with_motion: bool = Fa
         for number, delay in enumerate(delays):
             cut, deadline = folder / f"cut{number}.mcap", time.monotonic() + _PATIENCE
             orchestrator, task = start("orchestrator", record=str(cut)), start("task")
-            while time.monotonic() < deadline and not _has_begun(cut):
+            while time.monotonic() < deadline and task.poll() is None and _recorded_seconds(cut) < delay:
                 time.sleep(0.1)
-            time.sleep(delay)
             for process in (orchestrator, task):
                 process.kill()
             if with_motion:
@@ -79,12 +87,13 @@ def kill_and_resume(folder: Path, delays: list[float], *, with_motion: bool = Fa
     return reports
 
 
-def _has_begun(recording: Path) -> bool:
-    return recording.exists() and recording.stat().st_size > 0 and any(events(recording, [topics.STATUS]))
+def _recorded_seconds(recording: Path) -> float:
+    begun = recording.exists() and recording.stat().st_size > 0
+    return max((event.time for event in events(recording, [topics.JOINTS])), default=0.0) if begun else 0.0
 
 
 def resuming(options: Options) -> Iterator[Row]:
-    delays = [random.Random(seed).uniform(0.5, 9.0) for seed in options.trials(20)]
+    delays = [random.Random(seed).uniform(0.5, 12.0) for seed in options.trials(20)]
     with tempfile.TemporaryDirectory() as folder:
         reports = kill_and_resume(Path(folder), delays)
     yield Row("resumed and finished", f"{sum(report.get('success', 0) for report in reports)} of {len(delays)}")
