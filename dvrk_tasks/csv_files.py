@@ -46,7 +46,7 @@ def _top(text: str, path: Path) -> list[tuple[str, int, list[str]]]:
 
 
 def _table(text: str, path: Path, delimiter: str, first_line: int, header: Sequence[str], wanted: list[int]) -> Array:
-    table = []
+    table: list[list[float]] = []
     for line, cells in _rows(text, delimiter, path):
         if line < first_line:
             continue
