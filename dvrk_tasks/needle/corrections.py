@@ -1,6 +1,8 @@
 """Local plans from where the needle really is: the pieces of Algorithms 1 and 2 of Lu et al."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, product
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from dvrk_tasks.robot.kinematics import why_out_of_reach
 from dvrk_tasks.robot.model import JAW, ROLL
 from dvrk_tasks.robot.transforms import from_xyz_rpy, inverse, translation
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.collision import LEVERS
+from dvrk_tasks.scene.collision import LEVERS, CollisionModel, densify
 from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
 from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
 from dvrk_tasks.scene.world import Grip, World
@@ -73,7 +75,22 @@ def plan_retreat(cell: Cell, world: World, arm: str, planner: str) -> Trajectory
     if world.grip(arm):
         raise ActionError("jaws_full", f"{arm} still holds the needle.")
     knots = _way_home(cell, world, arm, planner)
-    return Trajectory(arm, stopping(knots, cell.rate_limits))
+    ways = (stopping(way, cell.rate_limits) for way in chain([knots], _other_ways_out(cell, world, arm, planner)))
+    model, other = CollisionModel(cell, world), world.other_arm(arm)
+    there, first = model.sweep(other.name, other.resting[None]), next(ways)
+    admitted = (way for way in chain([first], ways) if model.arms_clear(model.sweep(arm, densify(way, 2)), there))
+    return Trajectory(arm, next(admitted, first))
+
+
+def _other_ways_out(cell: Cell, world: World, arm: str, planner: str) -> Iterator[Array]:
+    """Jaws that start very near the other tool may come nearer still as they draw back. These edge aside as well."""
+    start, settings = world.arm(arm).resting, cell.arms[arm]
+    for x, y in product((0.0, 0.002, -0.002), (0.0, 0.001, -0.001)) if planner == "auto" else ():
+        pose = world_from_jaws(settings, start) @ translation((x, y, -0.004))
+        aside = joints_for_jaws(settings, pose[None], start[JAW], start[ROLL])[0]
+        for way in ways_home(cell, arm, aside):
+            if FreeMover(cell, world, arm).is_clear(knots := np.vstack([start, aside, way[1:]]), escape=True):
+                yield knots
 
 
 def require_way_out(cell: Cell, world: World, arm: str, joints: Joints, jaws_from_needle: Pose, planner: str) -> None:

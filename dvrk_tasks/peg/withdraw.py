@@ -11,6 +11,7 @@ from dvrk_tasks.peg.routes import Router
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.collision import Sweep
 from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
 from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
 from dvrk_tasks.scene.world import Sighting, World
@@ -52,9 +53,12 @@ def _least_in_the_way(router: Router, goals: list[Joints]) -> list[Joints]:
     cell, world, model = router.cell, router.world, router.collisions
     other = world.other_arm(router.arm).name
     spots = [foot + (cell.board.peg_height + rise) * router.up for foot in world.board.pegs for rise in _WORKING_RISES]
+    sideways = world.board.world_from_board[:3, :2] * cell.block.corner  # A grasp is up to this far from its peg.
+    spots = [spot + sideways @ way for spot in spots for way in ((1, 0), (-1, 0), (0, 1), (0, -1))]
     upright = translation(-world.board.world_from_board[:3, 3]) @ world.board.world_from_board @ rotation(0, math.pi)
     working = joints_for_jaws(cell.arms[other], np.array([translation(spot) @ upright for spot in spots]), 0.0, 0.0)
-    theirs = [model.sweep(other, joints[None]) for joints in working]
+    every = model.sweep(other, working)
+    theirs = [Sweep(every.capsules[n : n + 1], every.held[n : n + 1]) for n in range(len(working))]
 
     def hindrance(goal: Joints) -> int:
         mine = model.sweep(router.arm, goal[None])
