@@ -60,6 +60,8 @@ def test_a_live_run_stops_at_a_breakpoint_steps_and_fails_on_demand(page, tmp_pa
         expect(page.locator("#details h2")).to_have_text("Reach")
         page.fill("#code", "jammed")
         page.click("#fail")
+        expect(page.locator("#details h2")).to_have_text("FailedWith")  # The recovery's first leaf waits its turn.
+        page.click("#resume")
         expect(page.locator("#state")).to_have_text("failed")
         expect(page.locator("#verdict")).to_contain_text("[jammed]")
 
