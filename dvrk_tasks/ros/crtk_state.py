@@ -8,7 +8,7 @@ from sensor_msgs.msg import JointState
 
 from dvrk_tasks.robot.devices import ArmReading
 from dvrk_tasks.robot.model import JAW, JOINT_NAMES
-from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, now_ns, reliable
+from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, newest, now_ns
 
 STALE_NS = 200_000_000
 """A stamp that has not moved on for this long is stale."""
@@ -27,7 +27,7 @@ _ADVICE = {
 
 class _Joints:
     def __init__(self, node: Any, topic: str, count: int) -> None:
-        self.inbox, self._count = Inbox(node, JointState, topic, reliable()), count
+        self.inbox, self._count = Inbox(node, JointState, topic, newest()), count
         self.positions = np.zeros(count)
         self.flaw = "has not been heard. Is the dVRK running?"
         self.stamp = self.changed_at = 0

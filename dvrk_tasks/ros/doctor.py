@@ -91,12 +91,12 @@ class _ArmCheck:
         return True, f"all present under {self._prefix}"
 
     def _qos(self) -> tuple[bool, str]:
-        for topic in _PUBLISHED:
-            for qos in (endpoint.qos_profile for endpoint in self._endpoints(topic)):
-                volatile = topic == "operating_state" and qos.durability == DurabilityPolicy.VOLATILE
-                if volatile or qos.reliability == ReliabilityPolicy.BEST_EFFORT:
-                    wanted = "transient-local" if volatile else "reliable"
-                    return False, f"{topic} is not {wanted}, so we cannot receive it. Mend the bridge that relays it."
+        """Joint states are read with best effort, which suits any publisher."""
+        for qos in (endpoint.qos_profile for endpoint in self._endpoints("operating_state")):
+            volatile = qos.durability == DurabilityPolicy.VOLATILE
+            if volatile or qos.reliability == ReliabilityPolicy.BEST_EFFORT:
+                wanted = "transient-local" if volatile else "reliable"
+                return False, f"operating_state is not {wanted}, so we cannot hear it. Mend the bridge that relays it."
         return True, "compatible"
 
     def _ready(self) -> tuple[bool, str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from dvrk_tasks_interfaces.msg import Heartbeat
 
-from dvrk_tasks.ros.topics import Inbox, reliable
+from dvrk_tasks.ros.topics import Inbox, newest, reliable
 
 _PERIOD = 0.04
 
@@ -47,7 +47,7 @@ class Pulses:
     """The last beat of every node."""
 
     def __init__(self, node: Any) -> None:
-        self._inbox = Inbox(node, Heartbeat, "heartbeats", reliable(20))
+        self._inbox = Inbox(node, Heartbeat, "heartbeats", newest(20))
         self.last: dict[str, Beat] = {}
 
     def listen(self) -> None:

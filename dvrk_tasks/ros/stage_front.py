@@ -16,7 +16,7 @@ from dvrk_tasks.ros.convert import fill, pose_message
 from dvrk_tasks.ros.facade import VERSIONS, Facade, Plant
 from dvrk_tasks.ros.process import parameter
 from dvrk_tasks.ros.served_camera import ServedCamera
-from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, reliable, stamp_of
+from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, newest, reliable, stamp_of
 from dvrk_tasks.sim.stage import Stage
 
 _STEPS_BETWEEN_VERDICTS, _STEPS_BETWEEN_POSES = 20, 3
@@ -48,7 +48,7 @@ class StageFront:
         self._scheduled = Inbox(node, Transfer, "scheduled_transfers", reliable(20))
         self._verdicts = node.create_publisher(Verdict, "referee/verdict", latched())
         self._clock = clock_topic and node.create_publisher(Clock, clock_topic, reliable())
-        self._motion_clock = Inbox(node, Clock, "motion_clock", reliable())
+        self._motion_clock = Inbox(node, Clock, "motion_clock", newest())
         self._steps, self._leave_at, self._motion_at, self._motion_heard = 0, 0.0, 0, 0.0
 
     def wind_down(self) -> bool:

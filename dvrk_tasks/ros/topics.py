@@ -4,11 +4,16 @@ from typing import Any
 
 from builtin_interfaces.msg import Time
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 
 def reliable(depth: int = 1) -> Any:
     return QoSProfile(depth=depth)
+
+
+def newest(depth: int = 1) -> Any:
+    """For a stream whose next sample replaces the last. A reliable reader holds samples back until a loss is mended."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def latched(depth: int = 1) -> Any:

@@ -4,22 +4,23 @@ import json
 import os
 import signal
 import subprocess
-import time
 
 import numpy as np
 import pytest
+from crtk_msgs.msg import OperatingState
 from dvrk_tasks_interfaces.msg import Verdict
 from dvrk_tasks_interfaces.srv import GetWorld
 from helpers.command import COMMAND, as_json, refusal
 from helpers.lab import Lab, new_namespace, stamps
 from helpers.trees import write_tree
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
-from dvrk_tasks.ros.topics import latched
+from dvrk_tasks.ros.topics import latched, nanoseconds, newest
 
 SKILLS = '<include path="skills/pick.xml"/>'
 PACING = """<Repeat num_cycles="-1"><Sequence><SubTree ID="Withdraw" arm="{0}" far="true"/>
@@ -49,10 +50,21 @@ def test_the_doctor_says_what_is_missing():
     assert [finding["subject"] for finding in found if not finding["ok"]] == ["PSM1 topics", "PSM2 topics", "camera"]
 
 
+def test_the_doctor_finds_nothing_wrong_and_moves_nothing(lab):
+    sent = lab.record("PSM1/servo_jp")
+    states = [lab.record(f"{arm}/operating_state", OperatingState, latched()) for arm in ("PSM1", "PSM2")]
+    lab.start("simulator", "motion")
+    lab.until(lambda: all(told and told[-1].is_homed and not told[-1].is_busy for told in states))
+    found = as_json("doctor", "--namespace", lab.namespace)["findings"]
+    lab.spin()
+    assert len(found) == 15
+    assert not sent
+
+
 def test_ctrl_c(lab):
     sent = lab.record("PSM1/servo_jp")
     tree = write_tree(lab.folder, BOTH_PACING, SKILLS)
-    arguments = [*COMMAND, "up", tree, "--namespace", lab.namespace, "--json"]
+    arguments = [*COMMAND, "up", tree, "--namespace", lab.namespace, "--use-sim-time", "--json"]
     process = subprocess.Popen(arguments, start_new_session=True, stdout=subprocess.PIPE, text=True)
     lab.processes["up"] = process
     lab.until(lambda: len(sent) > 20 and abs(sent[-1].position[2] - sent[-2].position[2]) > 5e-4)
@@ -65,12 +77,17 @@ def test_ctrl_c(lab):
 
 @pytest.fixture(scope="module")
 def system(ros, tmp_path_factory):
-    """With a 2.2 dVRK and a camera that streams. The tests that use it run in order, and the last ends it."""
+    """With a 2.2 dVRK and a camera that streams. The tests that use it run in order, and the last ends it.
+
+    It runs on simulated time, so that a stall of this computer is not taken for one of the dVRK.
+    """
     with Lab(tmp_path_factory.mktemp("system")) as lab:
         lab.options = {"set": "board.blocks=1 ros.camera.capture=null motion.speed=0.6", "dvrk_version": "2.2"}
+        lab.options["use_sim_time"] = True
         lab.start("simulator", "motion", "planning", "perception", "calibration", "orchestrator", **lab.options)
         lab.servos = [lab.record(f"{arm}/servo_jp") for arm in ("PSM1", "PSM2")]
         lab.verdicts = lab.record("referee/verdict", Verdict, latched())
+        lab.clock = lab.record("/clock", Clock, newest())
         yield lab
 
 
@@ -84,9 +101,15 @@ def pacing(lab, body=BOTH_PACING):
     return goal
 
 
+def present(lab):
+    """The simulated time."""
+    lab.idle(0.01)
+    return nanoseconds(lab.clock[-1].clock) / 1e9
+
+
 def assert_braked(lab, since):
     """By the setpoints' own stamps."""
-    lab.idle(1.0)
+    lab.until(lambda: present(lab) > since + 1.0)
     assert max(stamps(sent).max(initial=0) for sent in lab.servos) - since < 0.5
     assert np.abs(np.subtract(lab.servos[0][-1].position, lab.servos[0][-2].position)).max() < 1e-3
     assert lab.verdicts[-1].collisions == 0
@@ -97,28 +120,20 @@ def test_cancel_brakes_and_bad_goals_are_refused(system):
     goal = pacing(system)
     assert system.result(system.begin("peg_transfer_handover")).error_code == "busy"
     goal.cancel_goal_async()
-    since = time.time()
+    since = present(system)
     assert system.result(goal).error_code == "cancelled"
     assert_braked(system, since)
 
 
 def test_the_arms_stop_when_the_orchestrator_is_killed(system):
     pacing(system, BOTH_PACING)
-    since = time.time()
+    since = present(system)
     system.kill("orchestrator")
     assert_braked(system, since)
     system.start("orchestrator", **system.options)
     system.until(
         lambda: len(system.node.get_publishers_info_by_topic(f"{system.namespace}/run_task/_action/status")) > 1
     )
-
-
-def test_the_doctor_finds_nothing_wrong_and_moves_nothing(system):
-    sent = len(system.servos[0])
-    found = as_json("doctor", "--namespace", system.namespace, "--set", "ros.camera.capture=null")["findings"]
-    system.spin()
-    assert len(found) == 15
-    assert len(system.servos[0]) == sent
 
 
 def test_rviz_gets_its_topics(system):
@@ -129,7 +144,7 @@ def test_rviz_gets_its_topics(system):
     assert len(joints[-1].name) == len(frames[-1].transforms) == 16
     assert all(f'<joint name="{name}"' in models[0].data for name in joints[-1].name)
     assert sum(marker.ns == "pegs" for marker in scenes[-1].markers) == 12
-    system.kill("display")
+    system.processes["display"].terminate()
 
 
 def test_a_fault_stops_both_arms_and_the_jaws_keep_their_block(system):
@@ -142,7 +157,7 @@ def test_a_fault_stops_both_arms_and_the_jaws_keep_their_block(system):
     assert not ended.done(), ended.result().result
     jaw.clear()
     system.call(Trigger, "PSM2/emulate_fault")
-    since = time.time()
+    since = present(system)
     result = system.outcome(ended).result
     assert result.error_code == "arm_not_ready"
     assert "PSM2: it is in FAULT" in result.error_message

@@ -62,7 +62,7 @@ class TaskNode:
         while self._simulated and len(verdicts) < _VERDICTS_AWAITED and time.monotonic() < deadline:
             verdicts += self._verdicts.take()
             yield
-        if self._simulated and not verdicts and not self._interrupted:
+        if self._simulated and not verdicts and result.success and not self._interrupted:
             self._abandon("The simulator's referee has not given a verdict.")
         self._report(result, read(verdicts[-1], Verdict) if verdicts else None)
 
