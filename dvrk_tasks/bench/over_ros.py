@@ -20,19 +20,10 @@ from dvrk_tasks.campaign.trial import run_trial
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.recording import format as topics
 from dvrk_tasks.recording.reader import events
+from dvrk_tasks.ros.loopback import loopback_environment
 from dvrk_tasks.ros.up import node_command
 
 _PATIENCE = 300
-_SHORT_LEASE = """<profiles xmlns="http://www.eprosima.com"><participant profile_name="p" is_default_profile="true">
-<rtps><builtin><discovery_config><leaseDuration><sec>3</sec></leaseDuration>
-<leaseAnnouncement><sec>0</sec><nanosec>500000000</nanosec></leaseAnnouncement></discovery_config></builtin></rtps>
-</participant></profiles>"""
-"""Fast DDS takes 20 s to forget a killed process. This has it done before the successor, on the same ports, starts."""
-
-
-def _environment(home: str) -> dict[str, str]:
-    local = {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
-    return {**os.environ, **local, "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_HOME": home}
 
 
 def run(options: Options) -> Iterator[Row]:
@@ -40,7 +31,7 @@ def run(options: Options) -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as home:
             arguments = ["up", tree, "--seed", str(options.seed), "--namespace", f"bench{os.getpid()}", "--json"]
             command = [sys.executable, "-m", "dvrk_tasks", *arguments]
-            done = subprocess.run(command, capture_output=True, text=True, env=_environment(home))
+            done = subprocess.run(command, capture_output=True, text=True, env=loopback_environment(Path(home)))
         if not done.stdout:
             raise InputError(f"the nodes did not run: {done.stderr[-300:].strip()}")
         report, period = json.loads(done.stdout), re.search(r"Setpoint period: ([\d.]+ ms)", done.stderr)
@@ -54,10 +45,7 @@ def kill_and_resume(folder: Path, delays: list[float], *, with_motion: bool = Fa
     """For each delay: start a one-block handover task, kill the orchestrator that far into it, and resume."""
     shared = {"backend": "sim", "set": "board.blocks=1", "tree": "peg_transfer_handover", "json": True}
     shared |= {"use_sim_time": True, "startup_timeout": 45.0}
-    (profile := folder / "profile.xml").write_text(_SHORT_LEASE)
-    environment = _environment(str(folder)) | {
-        f"{n}_DEFAULT_PROFILES_FILE": str(profile) for n in ("FASTRTPS", "FASTDDS")
-    }
+    environment = loopback_environment(folder)
     namespace, reports = f"/resume{os.getpid()}", []
 
     def start(name: str, **more: object) -> "subprocess.Popen[bytes]":

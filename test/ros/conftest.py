@@ -3,17 +3,16 @@
 import importlib.util
 import os
 import tempfile
+from pathlib import Path
 
 import pytest
 
-os.environ["ROS_DOMAIN_ID"] = str(60 + os.getpid() % 40)
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+from dvrk_tasks.ros.loopback import loopback_environment
+
 _HOME = tempfile.TemporaryDirectory()
-os.environ["ROS_HOME"] = _HOME.name
-for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "FASTRTPS_DEFAULT_PROFILES_FILE", "CYCLONEDDS_URI"):
-    os.environ.pop(name, None)
-if os.environ.get("ROS_DISTRO") == "humble":
-    os.environ["ROS_LOCALHOST_ONLY"] = "1"
+_ENVIRONMENT = loopback_environment(Path(_HOME.name))
+os.environ.clear()
+os.environ.update(_ENVIRONMENT)
 
 
 def pytest_pycollect_makemodule(module_path):
