@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dvrk_tasks.arrays import Joints
-from dvrk_tasks.calibration.compensation_kernel import pursue
+from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.calibration.compensation_kernel import correct, pursue
 from dvrk_tasks.calibration.file import Calibration
 from dvrk_tasks.robot.devices import Arm, ArmReading
 from dvrk_tasks.robot.model import JAW, PLANNED_SHARE, PsmModel, RateLimits
@@ -11,6 +11,8 @@ from dvrk_tasks.robot.model import JAW, PLANNED_SHARE, PsmModel, RateLimits
 _PERIOD = 0.01
 _LONGEST_GAP = 0.05
 """Between setpoints. After a longer one the arm is taken to have stood still."""
+_ITERATIONS = 3
+"""M of Algorithm 1."""
 _LAST_SOLVES = 3
 """For a wanted configuration that stays the same. Then the target is frozen, so that the command cannot chatter."""
 _QUIET_READS = 25
@@ -39,13 +41,13 @@ class CompensatedArm:
     def _restart(self, reading: ArmReading) -> None:
         self._sent, self._target, self._speed = reading.setpoint, reading.setpoint[:JAW].copy(), np.zeros((2, JAW))
         self._follower, self._observer = (self._cables.follower(self._target) for _ in range(2))
-        self._wanted = self._measured = self._predicted = np.append(
-            self._follower.advance(self._target), reading.setpoint[JAW]
-        )
+        self._wanted = self._measured = np.append(self._follower.predict(self._target), reading.setpoint[JAW])
+        self._heading = np.zeros(JAW)
         self._encoders, self._busy, self._quiet, self._solves = np.full(JAW + 1, np.inf), False, _QUIET_READS, 0
 
     def _load_kernels(self) -> None:
-        self._follower.solve(self._wanted[:JAW], self._target)
+        self._follower.advance(self._target)
+        self._solve(self._wanted[:JAW], np.zeros(JAW))
         pursue(self._target.copy(), np.zeros((2, JAW)), self._target, np.zeros(JAW), self._limits, _PERIOD, _PERIOD)
 
     def read(self) -> ArmReading:
@@ -57,8 +59,9 @@ class CompensatedArm:
             self._restart(reading)
         if np.abs(reading.measured - self._encoders).max() > _ARRIVED:
             self._encoders, self._measured = reading.measured, reading.measured.copy()
-            self._measured[:JAW] = self._observer.advance(reading.measured[:JAW])
-        return ArmReading(self._measured, self._wanted, reading.problem, self._busy, self._predicted)
+            self._observer.advance(reading.measured[:JAW])
+            self._measured[:JAW] = self._observer.predict(reading.measured[:JAW])
+        return ArmReading(self._measured, self._wanted, reading.problem, self._busy, reading.measured, self._sent)
 
     def servo(self, setpoint: Joints, time: float) -> None:
         if (gap := time - self._time) <= 0:
@@ -69,13 +72,19 @@ class CompensatedArm:
         step = self._gains @ (setpoint[:JAW] - self._wanted[:JAW])
         self._solves = _LAST_SOLVES if step.any() else self._solves - 1
         if self._solves > 0:
-            target = self._follower.solve(setpoint[:JAW], self._target + step)
-            self._target = np.minimum(np.maximum(target, self._lower), self._upper)
+            self._target = self._solve(setpoint[:JAW], step)
+            self._follower.advance(self._target)
         command = self._sent.copy()
         left = pursue(command, self._speed, self._target, step / elapsed, self._limits, elapsed, before)
         command[JAW] = setpoint[JAW]
-        self._predicted = command.copy()
-        self._predicted[:JAW] = self._follower.advance(command[:JAW])
         self._arm.servo(command, time)
         self._sent, self._wanted, self._time, self._elapsed = command, setpoint, time, elapsed
         self._busy, self._quiet = left > _ARRIVED, 0
+
+    def _solve(self, wanted: Array, step: Array) -> Array:
+        """The model's history is of targets, not commands: their lag would make this loop ring."""
+        np.copyto(self._heading, step, where=step != 0)
+        target, follower = self._target + step, self._follower
+        for _ in range(_ITERATIONS):
+            correct(target, self._target, self._heading, wanted, follower.predict(target), follower.rate)
+        return np.asarray(np.minimum(np.maximum(target, self._lower), self._upper))

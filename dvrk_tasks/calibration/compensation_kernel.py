@@ -1,9 +1,25 @@
-"""A compiled follower of a target that may jump, within each joint's speed and acceleration."""
+"""The compiled steps of compensation: correcting a target, and following it within each joint's limits."""
 
 import math
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.compiled import kernel
+
+_WORTH_REVERSING = (0.001, 0.001, 0.00015, 0.01, 0.01, 0.01)
+"""For each joint, an error that moves the tip by about 0.15 mm."""
+
+
+@kernel
+def correct(target: Array, last: Array, heading: Array, wanted: Array, predicted: Array, rate: float) -> None:
+    """One step of Algorithm 1 of Hwang et al., except that a small error never turns a joint back from its heading.
+
+    Turning back means crossing the whole slack, and would overshoot, and so on for ever.
+    """
+    for j in range(6):
+        error = wanted[j] - predicted[j]
+        target[j] += rate * error
+        if (target[j] - last[j]) * heading[j] < 0 and abs(error) < _WORTH_REVERSING[j]:
+            target[j] = last[j]
 
 
 @kernel

@@ -33,16 +33,17 @@ class HysteresisModel:
 
 
 class _Follower:
+    rate = 1.0
+
     def __init__(self, model: HysteresisModel, command: Array) -> None:
         self._model, self._state, self._command = (model.span, model.weights), np.zeros((7, 6)), command
 
-    def advance(self, command: Array) -> Array:
-        true = kernels.predict(*self._model, self._state, self._command, command, self._state)
+    def advance(self, command: Array) -> None:
+        kernels.move(self._state, self._command, command, self._state)
         self._command = command
-        return true
 
-    def solve(self, wanted: Array, guess: Array) -> Array:
-        return kernels.solve(*self._model, self._state, self._command, wanted, guess)
+    def predict(self, command: Array) -> Array:
+        return kernels.predict(*self._model, self._state, self._command, command)
 
 
 def _ridge(features: Array, errors: Array, trust: Array, penalty: float) -> Array:

@@ -67,26 +67,12 @@ def all_features(span: Array, commands: Array) -> Array:
 
 
 @kernel
-def predict(span: Array, weights: Array, state: Array, before: Array, command: Array, after: Array) -> Array:
-    """The true joints if the next command were this. Its state goes into `after`."""
-    features, true = np.empty(FEATURES), command.copy()
+def predict(span: Array, weights: Array, state: Array, before: Array, command: Array) -> Array:
+    """The true joints if the next command were this."""
+    features, after, true = np.empty(FEATURES), np.empty((7, 6)), command.copy()
     move(state, before, command, after)
     fill_features(span, after, command, features)
     for n in range(FEATURES):
         for j in range(6):
             true[j] += features[n] * weights[n, j]
     return true
-
-
-@kernel
-def solve(span: Array, weights: Array, state: Array, before: Array, wanted: Array, guess: Array) -> Array:
-    command, after = guess.copy(), np.empty((7, 6))
-    for _ in range(12):
-        true, largest = predict(span, weights, state, before, command, after), 0.0
-        for j in range(6):
-            largest = max(largest, abs(wanted[j] - true[j]) * (6.0 if j == 2 else 1.0))
-        if largest < 2e-5:
-            break
-        for j in range(6):
-            command[j] += wanted[j] - true[j]
-    return command

@@ -11,8 +11,6 @@ from dvrk_tasks.arrays import Array
 
 PRIORS, UNITS = 5, 256
 
-_ITERATIONS, _RATE = 3, 0.7
-"""M and alpha of Algorithm 1."""
 _SHAPES = {
     **{"input": (12, 4 * UNITS), "recurrent": (UNITS, 4 * UNITS), "gates": (4 * UNITS,), "scales": (4, 6), "step": ()},
     **{"w1": (UNITS, UNITS), "b1": (UNITS,), "w2": (UNITS, UNITS), "b2": (UNITS,), "w3": (UNITS, 6), "b3": (6,)},
@@ -71,29 +69,25 @@ class _Follower:
     """The net knows only the step size that it was trained on. So at the servo rate its prior commands are points
     of the path that far apart, which slide along behind the present one."""
 
+    rate = 0.7
+
     def __init__(self, model: LstmModel, command: Array) -> None:
         self._model, self._path, self._lengths = model, [command], [0.0]
         self._look_back()
 
-    def advance(self, command: Array) -> Array:
+    def advance(self, command: Array) -> None:
         if moved := float(np.linalg.norm((command - self._path[-1]) / self._model.scales[2])):
             self._path.append(command)
             self._lengths.append(self._lengths[-1] + moved)
             while self._lengths[1] < self._lengths[-1] - PRIORS * self._model.step:
                 del self._path[0], self._lengths[0]
             self._look_back()
-        return self._predict(command)
-
-    def solve(self, wanted: Array, guess: Array) -> Array:
-        for _ in range(_ITERATIONS):
-            guess = guess + _RATE * (wanted - self._predict(guess))
-        return guess
 
     def _look_back(self) -> None:
         marks = self._lengths[-1] - self._model.step * np.arange(PRIORS, 0, -1)
         self._priors = np.column_stack([np.interp(marks, self._lengths, joint) for joint in np.array(self._path).T])
         self._memory = self._model.remember(inputs(self._priors, self._model.scales))
 
-    def _predict(self, command: Array) -> Array:
+    def predict(self, command: Array) -> Array:
         present = inputs(np.array([self._priors[-1], command]), self._model.scales)[-1]
         return np.asarray(command + self._model.error(self._memory, present))

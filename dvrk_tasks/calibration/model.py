@@ -11,11 +11,14 @@ from dvrk_tasks.arrays import Array
 class Follower(Protocol):
     """A model with the history of one arm. Vectors are six joints."""
 
-    def advance(self, command: Array) -> Array:
-        """Add a command to the history, and predict the true joints."""
+    rate: float
+    """The share of a predicted error that one step of Algorithm 1 of Hwang et al. should correct: their alpha."""
 
-    def solve(self, wanted: Array, guess: Array) -> Array:
-        """The next command that would give some true joints: Algorithm 1 of Hwang et al."""
+    def advance(self, command: Array) -> None:
+        """Add a command to the history."""
+
+    def predict(self, command: Array) -> Array:
+        """The true joints, if this were the next command."""
 
 
 class CableModel(Protocol):

@@ -28,7 +28,7 @@ class Track:
         self.start = 0
         self.moving = False
         self._recent: deque[Joints] = deque([self.reading.setpoint], maxlen=_MEMORY)
-        self._sent = self._recent.copy()
+        self._sent = deque([self.reading.setpoint if self.reading.sent is None else self.reading.sent], _MEMORY)
 
     @property
     def resting(self) -> Joints:
@@ -72,8 +72,9 @@ class Track:
 
     def tracking_error(self, enough: float) -> float:
         """Roughly how far the encoders put the tool from all its recent setpoints; or any bound below `enough`."""
-        near = float(np.abs(self.reading.measured - self._sent[max(-3, -len(self._sent))])[:JAW] @ LEVERS[:JAW])
-        return near if near < enough else float(_strays(self._sent, self.reading.measured)[:JAW] @ LEVERS[:JAW])
+        encoders = self.reading.measured if self.reading.encoders is None else self.reading.encoders
+        near = float(np.abs(encoders - self._sent[max(-3, -len(self._sent))])[:JAW] @ LEVERS[:JAW])
+        return near if near < enough else float(_strays(self._sent, encoders)[:JAW] @ LEVERS[:JAW])
 
 
 def _strays(setpoints: deque[Joints], joints: Joints) -> Array:

@@ -17,8 +17,10 @@ class ArmReading:
     """Why the arm cannot be commanded now. While it is not empty, the joints may be out of date."""
     busy: bool = False
     """Whether it needs its last setpoint again, to finish getting there."""
+    encoders: Joints | None = None
+    """Where its motors are, if `measured` is an estimate of the joints beyond the cables."""
     sent: Joints | None = None
-    """Where its motors have been sent so far, if that may trail the setpoint."""
+    """Where those motors have been sent so far."""
 
 
 class Arm(Protocol):

@@ -17,7 +17,8 @@ _PROFILE = """<profiles xmlns="http://www.eprosima.com">
     <property><name>fastdds.type_propagation</name><value>disabled</value></property>
   </properties></propertiesPolicy>
 </rtps></participant></profiles>"""
-"""For Fast DDS. Its shared memory outlives a killed process, and its own buffers overflow as eight nodes start."""
+"""For Fast DDS. Its shared memory outlives a killed process. As eight nodes start, its own buffers overflow, and
+endpoints whose type was being looked up can stay unmatched."""
 
 _WIDER_DISCOVERY = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI")
 
