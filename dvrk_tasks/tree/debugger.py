@@ -39,6 +39,12 @@ class Debugger:
         self.doomed[number], self.meddled = code, True
         self.commands += 1
 
+    def take_doom(self, number: int) -> str:
+        """The code with which a leaf fails now, even in a pause, which then holds at whatever comes next."""
+        if number in (self.stopped_at, self._passing):
+            self.stopped_at = self._passing = None
+        return self.doomed.pop(number)
+
     @property
     def holding(self) -> bool:
         return self.paused and not self._steps

@@ -116,11 +116,11 @@ class Node(Behaviour):
     def tick(self) -> Iterator[Behaviour]:
         run, conditions, status = self.run, self.spec.conditions, None
         try:
-            if run.debugger and not self._started and run.debugger.holds(self.preorder, not self.nodes):
+            if run.debugger and self.preorder in run.debugger.doomed:
+                status = self._inject_failure(run.debugger.take_doom(self.preorder))
+            elif run.debugger and not self._started and run.debugger.holds(self.preorder, not self.nodes):
                 status = self.status = RUNNING
                 run.lively = True
-            elif run.debugger and self.preorder in run.debugger.doomed:
-                status = self._inject_failure(run.debugger.doomed.pop(self.preorder))
             elif conditions:
                 status = self._precondition()
             if status is None:
