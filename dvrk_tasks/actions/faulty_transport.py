@@ -31,6 +31,8 @@ class _Goal:
     cancelling: bool = False
     cancel_at: float | None = None
     answer_at: float | None = None
+    lost: str = ""
+    """What the sender will be told, once a server that has gone down with this goal is back."""
 
     def cancel(self) -> None:
         self.cancelling = True
@@ -70,6 +72,9 @@ class FaultyTransport:
 
     def _carry(self, handle: _Goal, now: float) -> None:
         name = ACTIONS[type(handle.goal)].name
+        if handle.lost:  # A new motion server starts with the arms at rest.
+            down = handle.served and not handle.served.state.ended
+            return None if down else handle.give_up("server_lost", handle.lost)
         if now < handle.accepted_at:
             return None
         if "rejection" in handle.faults:
@@ -84,7 +89,9 @@ class FaultyTransport:
             self._restart(handle.server)
             for other in self._live:
                 if other.server == handle.server and not other.state.ended:
-                    other.give_up("server_lost", f"The {handle.server} server restarted during {name}.")
+                    other.lost = f"The {handle.server} server restarted during {name}."
+                    if other.served:
+                        other.served.cancel()
         elif served.state.ended and "lost_result" not in handle.faults:
             handle.state, handle.result, handle.error = served.state, served.result, served.error
         elif served.state.ended:

@@ -1,7 +1,7 @@
 """Recovery from faults of the cell and of the transport, and a long run."""
 
 import resource
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -57,11 +57,16 @@ def transport(options: Options) -> Iterator[Row]:
     setups = [
         prepare(f"peg_transfer_{v}", None, ["board.blocks=1", "sim.time_limit=600", *_TRANSPORT]) for v in VARIANTS
     ]
-    counts, seeds = Counter[str](), options.trials(1000)
+    culprits, seeds = defaultdict[str, list[int]](list), options.trials(1000)
     with ProcessPoolExecutor(options.workers or usable_cores(), get_context("spawn")) as pool:
-        for found in pool.map(_findings, [setups[seed % len(setups)] for seed in seeds], seeds, chunksize=10):
-            counts.update(found)
-    yield from (Row(f"runs that {what}", f"{count} of {len(seeds)}") for what, count in counts.items())
+        findings = pool.map(_findings, [setups[seed % len(setups)] for seed in seeds], seeds, chunksize=10)
+        for seed, found in zip(seeds, findings, strict=True):
+            for what, happened in found.items():
+                culprits[what] += [seed] * happened
+    for what, found_in in culprits.items():
+        yield Row(
+            f"runs that {what}", f"{len(found_in)} of {len(seeds)}" + f", seeds {found_in}" * (0 < len(found_in) <= 6)
+        )
 
 
 def endurance(options: Options) -> Iterator[Row]:
