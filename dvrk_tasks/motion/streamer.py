@@ -68,7 +68,13 @@ class Track:
                 setpoint = self.reading.setpoint
                 self.positions = setpoint[None]
         self._recent.append(setpoint)
-        self._sent.append(setpoint if self.reading.sent is None else self.reading.sent)
+        if self.reading.sent is None:
+            self._sent.append(setpoint)
+
+    def read(self) -> None:
+        self.reading = self.arm.read()
+        if self.reading.sent is not None:
+            self._sent.append(self.reading.sent)
 
     def tracking_error(self, enough: float) -> float:
         """Roughly how far the encoders put the tool from all its recent setpoints; or any bound below `enough`."""
@@ -97,7 +103,7 @@ class Streamer:
 
     def read(self) -> None:
         for track in self.tracks.values():
-            track.reading = track.arm.read()
+            track.read()
 
     def stream(self, now: float) -> None:
         if self._last_time is not None:
