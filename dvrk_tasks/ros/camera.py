@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from dvrk_tasks_interfaces.srv import CaptureRegion
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import ReliabilityPolicy
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
@@ -17,7 +17,7 @@ from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.ros.calls import call
 from dvrk_tasks.ros.clouds import read_cloud, read_coloured_cloud
 from dvrk_tasks.ros.convert import point_message
-from dvrk_tasks.ros.topics import Inbox, nanoseconds, now_ns
+from dvrk_tasks.ros.topics import Inbox, nanoseconds, newest, now_ns, reliable
 from dvrk_tasks.scene.ros_settings import CameraTopics
 
 _POLL = 0.002
@@ -71,8 +71,7 @@ class RosCamera:
         while self._inbox is None:
             if publishers := self._node.get_publishers_info_by_topic(self.topic):
                 lossy = any(p.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for p in publishers)
-                policy = ReliabilityPolicy.BEST_EFFORT if lossy else ReliabilityPolicy.RELIABLE
-                self._inbox = Inbox(self._node, PointCloud2, self.topic, QoSProfile(depth=1, reliability=policy))
+                self._inbox = Inbox(self._node, PointCloud2, self.topic, newest() if lossy else reliable())
                 time.sleep(0.2)  # For the driver to discover the subscription.
             elif time.monotonic() > deadline:
                 raise ActionError("no_image", f"Nothing publishes {self.topic}. Start the camera, or set ros.camera.")
