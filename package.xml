@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>dvrk_tasks</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Behaviour-tree task orchestration for the da Vinci Research Kit</description>
   <maintainer email="maintainers@dvrk-tasks.example">dvrk_tasks maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -7,12 +7,12 @@ from setuptools import find_packages, setup
 NAME = "dvrk_tasks"
 
 # These folders are installed inside the package, where it finds them however it was installed.
-FOLDERS = ("trees", "trees/skills", "config", "config/calibrations/new", "config/calibrations/worn")
+FOLDERS = ("trees", "trees/ablation", "trees/skills", "config", "config/calibrations/new", "config/calibrations/worn")
 SHARED = {f"{NAME}.share.{folder.replace('/', '.')}": folder for folder in FOLDERS}
 
 setup(
     name=NAME,
-    version="0.1.0",
+    version="0.2.0",
     description="Behaviour-tree task orchestration for the da Vinci Research Kit",
     long_description=Path("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",

@@ -1,7 +1,7 @@
-# The default work cell: two PSMs on either side of an FLS peg board.
+# The default work cell: two PSMs on either side of a real peg kit, with a real lab's errors.
 # Every other cell starts from these values. docs/cell.md explains each key.
 # Units are metres, radians and seconds. Seen from the camera, x points right, y away and z up.
-version: 1
+version: 2
 limits: fast
 scene: pegs
 recovery: true
@@ -12,32 +12,48 @@ arms:
   PSM2:
     base: {xyz: [-0.1, 0.0, 0.135], rpy: [0.0, 0.0, 3.14159265]}
 
-# The layout is that of SurRoL's board; the pegs are those of Hwang et al.
+# The kit of Hwang et al., from the dimensions of their drawings. The frame is estimated from a photograph.
 board:
   pose: {xyz: [0.0, 0.0, 0.0], rpy: [0.0, 0.0, 0.0]}
-  size: [0.154, 0.103, 0.022]
-  peg_diameter: 0.00225
-  peg_height: 0.023
+  size: [0.1014, 0.063, 0.0135]
+  frame:
+    - {size: [0.122, 0.083], drop: 0.004}
+    - {size: [0.158, 0.112], drop: 0.011}
+  peg_diameter: 0.0041
+  peg_height: 0.0235
+  peg_rounding: 0.0008
   blocks: 6
   pegs:
-    - [-0.043, -0.02]
-    - [-0.043, 0.0]
-    - [-0.043, 0.02]
-    - [-0.013, -0.02]
-    - [-0.013, 0.0]
-    - [-0.013, 0.02]
-    - [0.007081, -0.0115]
-    - [0.007081, 0.0115]
-    - [0.027, 0.023]
-    - [0.027, -0.023]
-    - [0.046919, -0.0115]
-    - [0.046919, 0.0115]
+    - [-0.0382, -0.01775]
+    - [-0.0382, 0.0]
+    - [-0.0382, 0.01775]
+    - [-0.009, -0.01775]
+    - [-0.009, 0.0]
+    - [-0.009, 0.01775]
+    - [0.0085, -0.01095]
+    - [0.0085, 0.01095]
+    - [0.02535, 0.02555]
+    - [0.02535, -0.02555]
+    - [0.0422, -0.01095]
+    - [0.0422, 0.01095]
 
 block:
+  symmetry: 3
   side: 0.0056
   corner: 0.009
-  height: 0.015
+  outline: null
   bore_diameter: 0.009
+  bore_outline:  # Round, but for a rib in the middle of each side.
+    - [0.0, 0.0045]
+    - [0.5236, 0.00449]
+    - [0.6109, 0.00441]
+    - [0.6981, 0.00418]
+    - [0.7854, 0.00379]
+    - [0.8727, 0.00356]
+    - [0.9599, 0.00344]
+    - [1.0472, 0.00341]
+  height: 0.015
+  edge_radius: 0.0005
   mass: 0.0015
 
 needle:
@@ -62,12 +78,16 @@ endoscope: {lens: [0.0, 0.05, 0.095], back: [0.0, 0.15, 0.205], radius: 0.006}
 obstacles: []
 
 camera:
-  distance: 0.5
-  tilt: 0.87266463  # 50 degrees
+  distance: 0.55
+  tilt: 0.64577182  # 37 degrees
   azimuth: 0.0
+  noise: 0.0003
+  pixel_size: 0.00022
 
 motion:
-  timing: bang_bang
+  timing: jerk_limited
+  send_velocities: true
+  tip_error: 0.0007
   engagement: 0.006
   speed: 1.0
   clearance: {scene: 0.0003, arms: 0.001}
@@ -92,7 +112,12 @@ ros:
 
 sim:
   cable: worn
-  lag: 0.02
+  errors: {base: 0.0003, camera: 0.0003, camera_turn: 0.0, insertion: 0.0, joints: 0.0, block: 0.0002, cables: 1.0}
+  lag: 0.05
+  joint_lags: [0.048, 0.05, 0.051, 0.015, 0.035, 0.028, 0.015]  # From logs of a real PSM; the jaw's from its gains.
+  jaw_stretch: 0.7
+  grip: {tilt: 0.07, shift: 0.0003}
+  block_gap: 0.0
   board_shift: 0.005
   board_turn: 0.08726646  # 5 degrees
   block_offset: 0.003
@@ -108,10 +133,16 @@ sim:
     late_frame: 0.0
     lost_tracker: 0.0
     transport: {late_acceptance: 0.0, rejection: 0.0, refused_cancel: 0.0, lost_result: 0.0, restart: 0.0}
-  camera:  # A Zivid One+ S. Its noise is this project's choice.
+  camera:  # A Zivid One+ S. Its errors are sized on real scans of these blocks.
     focal_length: 2765
     resolution: [1920, 1200]
-    noise: 0.0001
+    noise: 0.00002
+    smooth_error: 0.00037
+    smooth_at: 0.55
+    smooth_pixels: 10
+    edge_outliers: 0.7
+    baseline: 0.13
+    tool_returns: 0.1
     dropout: 0.02
   latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.03, refine: 0.3, handoffs: 0.3, search: 1.0, reading: 0.034, fit: 5.0, admit: 0.01}
   time_limit: 3600

@@ -1,6 +1,6 @@
 # The arms as Hwang et al. placed them for their inclined camera: PSM2 is almost above the board,
 # and PSM1 leans in from the side. The world frame is PSM1's.
-version: 1
+version: 2
 
 arms:
   PSM1:

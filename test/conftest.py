@@ -21,9 +21,10 @@ def reference_data():
 
 @pytest.fixture(scope="session")
 def cell():
+    """The released kit, with perfect arms."""
     from dvrk_tasks.scene.cell_file import load_cell
 
-    return load_cell(None, ["sim.cable=none", "calibration.model=none"])
+    return load_cell("ideal", ["sim.cable=none", "calibration.model=none"])
 
 
 @pytest.fixture(autouse=True)

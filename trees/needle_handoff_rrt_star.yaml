@@ -1,5 +1,5 @@
 # The cell settings of needle_handoff_rrt_star.xml.
-version: 1
+version: 2
 needle:
   handoffs: [1]
 obstacles:

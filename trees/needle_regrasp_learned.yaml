@@ -1,5 +1,5 @@
 # The cell settings of needle_regrasp_learned.xml: the needle of Chiu et al., and the surgeon's preferred grasp.
-version: 1
+version: 2
 needle:
   radius: 0.0054
   wire_diameter: 0.0006

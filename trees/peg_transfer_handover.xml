@@ -7,7 +7,7 @@
 
   <BehaviorTree ID="PegTransferHandover" _description="The full FLS task: every block across and back, each time through a handover.">
     <Sequence>
-      <Checkpoint name="Before"><SubTree ID="Verify"/></Checkpoint>
+      <Checkpoint name="Before"><SubTree ID="BeginPegTransfer"/></Checkpoint>
       <Checkpoint name="Across"><SubTree ID="OneWay" direction="across"/></Checkpoint>
       <Checkpoint name="Back"><SubTree ID="OneWay" direction="back"/></Checkpoint>
       <SubTree ID="Verify" name="After"/>
@@ -15,7 +15,7 @@
   </BehaviorTree>
 
   <BehaviorTree ID="OneWay" _description="The giver picks the next block while the taker places the last.">
-    <RecoveryNode number_of_retries="12" error_code="{error}">
+    <RecoveryNode number_of_retries="12" futile="no_room;no_path;unreachable;blocked;collision;nothing_to_grasp;wrong_blocks;over_limits;cramped;board_not_found" error_code="{error}">
       <Sequence>
         <FailOnceIfResumed/>
         <PlanTransfers direction="{direction}" variant="handover" transfers="{transfers}" count="{count}"/>

@@ -5,7 +5,7 @@
 
   <BehaviorTree ID="PegTransferUnilateral" _description="PSM1 moves every block across and back.">
     <Sequence>
-      <Checkpoint name="Before"><SubTree ID="Verify"/></Checkpoint>
+      <Checkpoint name="Before"><SubTree ID="BeginPegTransfer"/></Checkpoint>
       <Checkpoint name="Across"><SubTree ID="OneWay" direction="across"/></Checkpoint>
       <Checkpoint name="Back"><SubTree ID="OneWay" direction="back"/></Checkpoint>
       <SubTree ID="Verify" name="After"/>
@@ -13,7 +13,7 @@
   </BehaviorTree>
 
   <BehaviorTree ID="OneWay">
-    <RecoveryNode number_of_retries="12" error_code="{error}">
+    <RecoveryNode number_of_retries="12" futile="no_room;no_path;unreachable;blocked;collision;nothing_to_grasp;wrong_blocks;over_limits;cramped;board_not_found" error_code="{error}">
       <Sequence>
         <FailOnceIfResumed/>
         <PlanTransfers direction="{direction}" variant="unilateral" arm="PSM1" transfers="{transfers}"/>

@@ -25,9 +25,11 @@ ACTIONS = {
     for action in (
         Action("perception", perception.SurveyBoardGoal, perception.SurveyBoardResult, "survey"),
         Action("perception", perception.LocateBlockGoal, perception.LocateBlockResult, "look"),
+        Action("perception", perception.LocateHeldBlockGoal, perception.LocateBlockResult, "look"),
         Action("perception", perception.InspectPegGoal, perception.InspectPegResult, "look"),
         Action("planning", planning.PlanTransfersGoal, planning.PlanTransfersResult, "schedule"),
         Action("planning", planning.PlanPickGoal, planning.PlanResult, "plan"),
+        Action("planning", planning.PlanNudgeGoal, planning.PlanResult, "schedule"),
         Action("planning", planning.PlanPlaceGoal, planning.PlanResult, "plan"),
         Action("planning", planning.PlanOfferGoal, planning.PlanResult, "plan"),
         Action("planning", planning.PlanTakeGoal, planning.PlanResult, "plan"),
@@ -47,6 +49,8 @@ ACTIONS = {
         Action("calibration", calibration.FitCablesGoal, calibration.CalibrationResult, "fit"),
         Action("calibration", calibration.SaveCalibrationGoal, calibration.CalibrationResult, "schedule"),
         Action("motion", motion.MoveGoal, motion.MotionResult, "admit", motion.MotionFeedback),
+        Action("motion", motion.PushBlockGoal, motion.MotionResult, "admit", motion.MotionFeedback),
+        Action("motion", motion.MeasureJawsGoal, motion.MotionResult, "admit", motion.MotionFeedback),
         Action("motion", motion.GraspGoal, motion.MotionResult, "admit", motion.MotionFeedback),
         Action("motion", motion.ReleaseGoal, motion.MotionResult, "admit", motion.MotionFeedback),
     )

@@ -41,7 +41,8 @@ class DepthTracker:
         tools = np.vstack([tool_capsules(cell.arms[arm.name], arm.measured) for arm in self._keeper.world().arms])
         crossing, self.fit = shape.crossing(grip.jaws_from_object), None
         try:
-            fit = fit_needle(shape, points[clear_of_capsules(points, tools, _TOOL_MARGIN)], tools, camera[:3, 3])
+            off_tools = points[clear_of_capsules(points, tools, _TOOL_MARGIN)]
+            fit = fit_needle(shape, off_tools, tools, camera[:3, 3], cell.camera.noise)
             found = feasible_grip(shape, inverse(jaws) @ fit.world_from_needle, crossing.angle if crossing else 0.0)
         except ActionError:
             if self._seen_in != grip.arm:

@@ -14,6 +14,21 @@ class MoveGoal:
 
 
 @dataclass(frozen=True)
+class PushBlockGoal:
+    """Follow a trajectory in which the fingers push the block on a peg."""
+
+    trajectory: Trajectory
+    peg: int
+
+
+@dataclass(frozen=True)
+class MeasureJawsGoal:
+    """Close the jaws and open them again, to learn what their encoder and effort show of a squeeze."""
+
+    arm: str
+
+
+@dataclass(frozen=True)
 class GraspGoal:
     """Close the jaws on the block between them."""
 

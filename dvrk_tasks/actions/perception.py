@@ -34,6 +34,13 @@ class LocateBlockResult:
 
 
 @dataclass(frozen=True)
+class LocateHeldBlockGoal:
+    """Find how the block lies in an arm's jaws, against the peg that it is over, if any."""
+
+    arm: str
+
+
+@dataclass(frozen=True)
 class InspectPegGoal:
     """Say what is on one peg."""
 

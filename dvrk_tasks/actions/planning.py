@@ -27,6 +27,16 @@ class PlanPickGoal:
 
     arm: str
     peg: int
+    careful: bool = False
+    """Fail if the best grasp leaves too little room for the arm's errors."""
+
+
+@dataclass(frozen=True)
+class PlanNudgeGoal:
+    """Push the block on a peg to where a grasp has more room."""
+
+    arm: str
+    peg: int
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,10 @@ class PlanPlaceGoal:
 
     arm: str
     peg: int
+    above: bool = False
+    """Stop over the peg."""
+    careful: bool = False
+    """Fail if the block is over its peg, but the wrist has to turn it first."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +66,8 @@ class PlanTakeGoal:
     arm: str
     offer: Trajectory | None = None
     """Plan only if the other arm has set out on this."""
+    above: bool = False
+    """Stop over the block."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +91,8 @@ class PlanPutDownGoal:
 
     arm: str
     direction: str
+    above: bool = False
+    """Stop over the peg."""
 
 
 @dataclass(frozen=True, eq=False)

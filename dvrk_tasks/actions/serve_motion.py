@@ -9,6 +9,10 @@ def start_job(server: MotionServer, goal: object) -> Job:
     match goal:
         case motion.MoveGoal(trajectory):
             return server.move(trajectory)
+        case motion.PushBlockGoal(trajectory, peg):
+            return server.push(trajectory, peg)
+        case motion.MeasureJawsGoal(arm):
+            return server.measure_jaws(arm)
         case motion.GraspGoal(arm):
             return server.grasp(arm)
         case motion.ReleaseGoal(arm):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 
@@ -12,17 +13,23 @@ from dvrk_tasks.actions.serve_tracking import Tracking
 from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import held_pose, is_shared, where_let_go
+from dvrk_tasks.peg.place import is_over
 from dvrk_tasks.perception.blocks import fit_block
-from dvrk_tasks.perception.board import has_moved, register_board
+from dvrk_tasks.perception.board import has_moved, register_board, sight_peg
+from dvrk_tasks.perception.diagnosis import blaming_the_camera
+from dvrk_tasks.perception.held_block import fit_held_block
 from dvrk_tasks.perception.pegs import peg_state
-from dvrk_tasks.perception.regions import board_region, peg_region
+from dvrk_tasks.perception.quality import Quality
+from dvrk_tasks.perception.regions import board_region, held_region, peg_region
 from dvrk_tasks.perception.survey import survey_blocks
 from dvrk_tasks.robot.devices import DepthCamera, NeedleTracker, Region
-from dvrk_tasks.robot.transforms import apply
+from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.estimates import EMPTY, PERCHED, BoardEstimate
-from dvrk_tasks.scene.tool import tool_capsules
+from dvrk_tasks.scene.tool import tool_capsules, world_from_jaws
 from dvrk_tasks.scene.world import Sighting, WorldKeeper
+
+_AT_REST = 0.0015
 
 
 class Perception:
@@ -38,6 +45,8 @@ class Perception:
                 return self._survey(thorough)
             case perception.LocateBlockGoal(peg):
                 return self._locate(peg)
+            case perception.LocateHeldBlockGoal(arm):
+                return self._locate_held(arm)
             case perception.InspectPegGoal(peg):
                 return self._inspect(peg)
             case TrackNeedleGoal():
@@ -59,9 +68,11 @@ class Perception:
 
     def _survey(self, thorough: bool) -> perception.SurveyBoardResult:
         cell, (points, tools) = self._cell, self._look(board_region(self._cell))
-        board, known = register_board(cell, points, tools), self._keeper.world()
+        known = self._keeper.world()
         held = [held_pose(cell, known, grip) for grip in known.grips[: 2 - is_shared(cell, known)]]
-        blocks = survey_blocks(cell, board, known, held, points, tools, thorough=thorough)
+        with blaming_the_camera(cell, points):
+            board = register_board(cell, points, tools)
+            blocks = survey_blocks(cell, board, known, held, points, tools, thorough=thorough)
         self._keeper.observe(Sighting(tuple(block.peg for block in known.blocks), blocks, board))
         return perception.SurveyBoardResult(board, blocks, max(0, cell.board.blocks - len(blocks) - len(held)))
 
@@ -83,9 +94,45 @@ class Perception:
         return perception.LocateBlockResult(block)
 
     def _refuse_if_moved(self, board: BoardEstimate, peg: int, points: Points, tools: Array) -> None:
-        if has_moved(self._cell, board, peg, points, tools):
-            self._keeper.observe(Sighting((), (), board=replace(board, rmse=math.inf)))
-            raise ActionError("board_moved", f"Peg {peg} is no longer where the last survey found it.")
+        if has_moved(self._cell, sight_peg(self._cell, board, peg, points, tools)):
+            self._give_up_board(board, peg)
+
+    def _give_up_board(self, board: BoardEstimate, peg: int) -> NoReturn:
+        self._keeper.observe(Sighting((), (), board=replace(board, rmse=math.inf)))
+        raise ActionError("board_moved", f"Peg {peg} is no longer where the last survey found it.")
+
+    def _locate_held(self, arm: str) -> perception.LocateBlockResult:
+        """The grip takes up the arm's own error too, which holds for the short move that follows."""
+        cell = self._cell
+        board = self._board_with(0)
+        world = self._keeper.world()
+        if (grip := world.grip(world.arm(arm).name)) is None:
+            raise ActionError("jaws_empty", f"{arm} holds no block to look at.")
+        jaws = world_from_jaws(cell.arms[arm], world.arm(arm).resting)
+        if math.dist(jaws[:3, 3], world_from_jaws(cell.arms[arm], world.arm(arm).measured)[:3, 3]) > _AT_REST:
+            raise ActionError("moving", f"{arm} must be at rest for a look at its block.")
+        expected = jaws @ grip.jaws_from_object
+        peg = next((peg for peg in range(len(board.pegs)) if is_over(world, expected[:3, 3], peg)), None)
+        points, tools = self._look(held_region(cell, expected, None if peg is None else board.pegs[peg]))
+        jaws = world_from_jaws(cell.arms[arm], self._keeper.world().arm(arm).measured)
+        others = [block.world_from_block for block in world.blocks]
+        others += [held_pose(cell, world, other) for other in world.grips if other.arm != arm]
+        try:
+            block = fit_held_block(cell, board, expected, others[: len(others) - is_shared(cell, world)], points, tools)
+        except ActionError as error:
+            if error.code == "dropped":
+                self._keeper.observe(Sighting((), (), lost=(arm,)))
+            raise
+        pose = block.world_from_block
+        if peg is not None and not world.block(peg):
+            below = points[(points - pose[:3, 3]) @ pose[:3, 2] < -Quality.of(cell).band]
+            seen = sight_peg(cell, board, peg, below, tools, bare=True)
+            if has_moved(cell, seen):
+                self._give_up_board(board, peg)
+            if seen:
+                pose = translation(-board.world_from_board[:3, :2] @ seen.trusted_offset(Quality.of(cell))) @ pose
+        self._keeper.observe(Sighting((), (), grips=(replace(grip, jaws_from_object=inverse(jaws) @ pose),)))
+        return perception.LocateBlockResult(block)
 
     def _inspect(self, peg: int) -> perception.InspectPegResult:
         board = self._board_with(peg)

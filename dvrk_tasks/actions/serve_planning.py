@@ -9,6 +9,7 @@ from dvrk_tasks.needle.corrections import plan_carry, plan_retreat, plan_show_ne
 from dvrk_tasks.needle.pick_up import plan_pick_up_needle
 from dvrk_tasks.needle.plan import plan_handoffs
 from dvrk_tasks.peg.handover import plan_offer, plan_take
+from dvrk_tasks.peg.nudge import plan_nudge
 from dvrk_tasks.peg.pick import plan_pick
 from dvrk_tasks.peg.place import plan_place
 from dvrk_tasks.peg.rescue import plan_pick_up, plan_put_down
@@ -33,21 +34,23 @@ class Planning:
                 for transfer in transfers:
                     self._announce(transfer)
                 return planning.PlanTransfersResult(transfers)
-            case planning.PlanPickGoal(arm, peg):
-                return planning.PlanResult(plan_pick(cell, world, arm, peg))
-            case planning.PlanPlaceGoal(arm, peg):
-                return planning.PlanResult(plan_place(cell, world, arm, peg))
+            case planning.PlanPickGoal(arm, peg, careful):
+                return planning.PlanResult(plan_pick(cell, world, arm, peg, careful=careful))
+            case planning.PlanNudgeGoal(arm, peg):
+                return planning.PlanResult(plan_nudge(cell, world, arm, peg))
+            case planning.PlanPlaceGoal(arm, peg, above, careful):
+                return planning.PlanResult(plan_place(cell, world, arm, peg, above=above, careful=careful))
             case planning.PlanOfferGoal(arm, peg):
                 return planning.PlanResult(plan_offer(cell, world, arm, peg))
-            case planning.PlanTakeGoal(arm, offer):
-                return planning.PlanResult(plan_take(cell, world, arm, offer))
+            case planning.PlanTakeGoal(arm, offer, above):
+                return planning.PlanResult(plan_take(cell, world, arm, offer, above=above))
             case planning.PlanWithdrawGoal(arm, far):
                 return planning.PlanResult(plan_withdraw(cell, world, arm, far))
             case planning.PlanPickUpGoal(attempt):
                 planner = plan_pick_up_needle if cell.scene == "needle" else plan_pick_up
                 return planning.PlanResult(planner(cell, world, abs(attempt)))
-            case planning.PlanPutDownGoal(arm, direction):
-                return planning.PlanResult(plan_put_down(cell, world, arm, direction))
+            case planning.PlanPutDownGoal(arm, direction, above):
+                return planning.PlanResult(plan_put_down(cell, world, arm, direction, above=above))
             case planning.PlanPathGoal(arm, joints, planner, budget, backwards):
                 return planning.PlanResult(plan_path(cell, world, arm, joints, planner, budget, backwards))
             case needle.PlanHandoffsGoal(seed):

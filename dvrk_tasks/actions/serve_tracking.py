@@ -25,7 +25,7 @@ class Tracking:
     def __init__(self, cell: Cell, keeper: WorldKeeper, tracker: NeedleTracker) -> None:
         self._cell, self._keeper, self._tracker = cell, keeper, tracker
         start, shape = cell.needle.start, cell.needle.shape
-        self._filter = NeedleFilter(shape, start.grasp.grip(shape) if start else None)
+        self._filter = NeedleFilter(shape, start.grasp.grip(shape) if start else None, cell.motion.tip_error)
 
     def __call__(self, goal: TrackNeedleGoal) -> TrackNeedleResult:
         cell = self._cell
@@ -33,11 +33,13 @@ class Tracking:
             raise ActionError("bad_goal", f"Tracking needs scene=needle, and 1 to {_MOST_READINGS} readings.")
         readings, world = self._tracker.read(goal.readings), self._keeper.world()
         jaws = {grip.arm: world_from_jaws(cell.arms[grip.arm], world.arm(grip.arm).measured) for grip in world.grips}
+        fused = None
         if not goal.fuse or isinstance(self._tracker, DepthTracker):
             pose = readings[-1]
         elif world.grips:
             first = world.grips[0]
-            pose = jaws[first.arm] @ self._filter.update(first.arm, jaws[first.arm], first.jaws_from_object, readings)
+            fused = self._filter.update(first.arm, jaws[first.arm], first.jaws_from_object, readings)
+            pose = jaws[first.arm] @ self._filter.apparent_grip
         else:
             pose = self._filter.corrected(readings)
         grips = tuple(replace(grip, jaws_from_object=inverse(jaws[grip.arm]) @ pose) for grip in world.grips)
@@ -45,6 +47,8 @@ class Tracking:
         if not grips:
             return TrackNeedleResult(NeedleEstimate(pose, "", np.eye(4), False), False)
         holder, grip = grips[-1].arm, grips[-1].jaws_from_object
+        if fused is not None and len(grips) == 1:
+            grip = fused
         crossing = cell.needle.shape.crossing(grip)
         estimate = NeedleEstimate(pose, holder, grip, crossing is not None and bool(crossing.is_secure(_SPARE)))
         if isinstance(self._tracker, DepthTracker) and (fit := self._tracker.fit):

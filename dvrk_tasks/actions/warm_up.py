@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.motion.grips import block_between_jaws
+from dvrk_tasks.motion.grips import block_between_jaws, push_depth
 from dvrk_tasks.motion.server import nominal_world
 from dvrk_tasks.needle.space import HandoffSpace
 from dvrk_tasks.peg.withdraw import plan_withdraw
@@ -16,6 +16,7 @@ from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.clearway import NOTHING, Clearway
 from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.estimates import BlockEstimate
+from dvrk_tasks.scene.tool import touching_angles
 from dvrk_tasks.scene.world import ArmState, World
 
 _JOINTS = np.array([0.0, 0.0, 0.07, 0.0, 0.0, 0.0, 0.0])
@@ -32,26 +33,33 @@ def warm_up_motion(cell: Cell) -> None:
     model = CollisionModel(cell, world)
     model.obstruction(ARM_NAMES[0], path)
     model.arms_clear(model.sweep(ARM_NAMES[0], path), model.sweep(ARM_NAMES[1], path))
+    push_depth(cell, ARM_NAMES[0], path, world.blocks[0])
+    touching_angles(cell.block.shape, np.eye(4), np.eye(4), 1.0)
     with suppress(ActionError):
         block_between_jaws(cell, world, ARM_NAMES[0])
 
 
 def warm_up_planning(cell: Cell) -> None:
-    from dvrk_tasks.peg.grasps import usable_styles
+    from dvrk_tasks.peg.grasps import IN_THE_AIR, ON_A_PEG, grasps
 
     warm_up_motion(cell)
     if cell.scene == "needle":
         HandoffSpace(clearway := Clearway(cell), [])
         clearway.is_clear(ARM_NAMES[0], np.array([_JOINTS]), NOTHING, NOTHING)
         return
-    usable_styles(cell)
+    for style in (*ON_A_PEG, *IN_THE_AIR):
+        grasps(cell.block.shape, style)
+    CollisionModel(cell, _any_world(cell)).room_for(np.eye(4))
     with suppress(ActionError):
         plan_withdraw(cell, _any_world(cell), ARM_NAMES[0], far=False)
 
 
 def warm_up_perception(cell: Cell) -> None:
+    from dvrk_tasks.perception.block_fit import refine_block
     from dvrk_tasks.perception.pegs import peg_state
+    from dvrk_tasks.perception.quality import Quality
     from dvrk_tasks.scene.tool import tool_capsules
 
     board = _any_world(cell).board
     peg_state(cell, board, 0, board.pegs + 0.003, tool_capsules(cell.arms.PSM1, _JOINTS))
+    refine_block(cell.block.shape, Quality.of(cell), np.eye(4), np.ones(6), board.pegs, board.pegs, np.ones(3))

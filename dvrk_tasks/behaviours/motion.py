@@ -26,6 +26,22 @@ class Move(ActionLeaf[actions.MoveGoal, actions.MotionResult]):
         return actions.MoveGoal(self.trajectory)
 
 
+class PushBlock(ActionLeaf[actions.PushBlockGoal, actions.MotionResult]):
+    """Follow a trajectory from PlanNudge. Where the block is then is not known, so look at it next."""
+
+    commands, fatal = "trajectory", _FATAL
+    scene = "pegs"
+
+    trajectory = Input(Trajectory, "From PlanNudge.")
+    peg = Input(int, "Peg whose block the fingers may push.")
+
+    def resources(self) -> tuple[str, ...]:
+        return (self.trajectory.arm,)
+
+    def goal(self) -> actions.PushBlockGoal:
+        return actions.PushBlockGoal(self.trajectory, self.peg)
+
+
 class _JawStroke(ActionLeaf[G, actions.MotionResult]):
     commands, fatal = "arm", _FATAL
     arm = Input(str, "Arm whose jaws move.", choices=ARM_NAMES)
@@ -34,8 +50,15 @@ class _JawStroke(ActionLeaf[G, actions.MotionResult]):
         return (self.arm,)
 
 
+class MeasureJaws(_JawStroke[actions.MeasureJawsGoal]):
+    """Close the jaws and open them again, to learn how this tool reads when empty. It does nothing a second time."""
+
+    def goal(self) -> actions.MeasureJawsGoal:
+        return actions.MeasureJawsGoal(self.arm)
+
+
 class Grasp(_JawStroke[actions.GraspGoal]):
-    """Close the jaws on the block between them. Fails if their encoder shows that they closed on nothing."""
+    """Close the jaws on the block between them. Fails if encoder and effort show that they closed on nothing."""
 
     def goal(self) -> actions.GraspGoal:
         return actions.GraspGoal(self.arm)

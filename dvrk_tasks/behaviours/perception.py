@@ -2,6 +2,8 @@
 
 from dvrk_tasks.actions import perception as actions
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.peg.transfer import sides
+from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.scene.estimates import BLOCK, EMPTY, BlockEstimate
 from dvrk_tasks.tree.action_leaf import ActionLeaf
 from dvrk_tasks.tree.ports import Input, Output
@@ -14,12 +16,14 @@ class SurveyBoard(ActionLeaf[actions.SurveyBoardGoal, actions.SurveyBoardResult]
     thorough = Input(bool, "Also look for loose blocks, and do not fail for a peg that is unclear.", default=False)
     blocks = Output(tuple[BlockEstimate, ...], "Those that no arm holds. Loose ones have pegs below zero.")
     missing = Output(int, "How many are neither seen nor held.")
+    first_side = Output(tuple[int, ...], "The pegs that blocks start on.")
 
     def goal(self) -> actions.SurveyBoardGoal:
         return actions.SurveyBoardGoal(self.thorough)
 
     def on_result(self, result: actions.SurveyBoardResult) -> None:
         self.blocks, self.missing = result.blocks, result.missing
+        self.first_side = sides("across", len(result.board.pegs))[0]
 
 
 class LocateBlock(ActionLeaf[actions.LocateBlockGoal, actions.LocateBlockResult]):
@@ -31,6 +35,21 @@ class LocateBlock(ActionLeaf[actions.LocateBlockGoal, actions.LocateBlockResult]
 
     def goal(self) -> actions.LocateBlockGoal:
         return actions.LocateBlockGoal(self.peg)
+
+    def on_result(self, result: actions.LocateBlockResult) -> None:
+        self.block = result.estimate
+
+
+class LocateHeldBlock(ActionLeaf[actions.LocateHeldBlockGoal, actions.LocateBlockResult]):
+    """See the block in an arm's jaws, and the peg that it is over, in one image. The next plan corrects for both."""
+
+    scene = "pegs"
+
+    arm = Input(str, "Arm that holds the block, at rest.", choices=ARM_NAMES)
+    block = Output(BlockEstimate, "Pose of the block, with the quality of the fit.")
+
+    def goal(self) -> actions.LocateHeldBlockGoal:
+        return actions.LocateHeldBlockGoal(self.arm)
 
     def on_result(self, result: actions.LocateBlockResult) -> None:
         self.block = result.estimate

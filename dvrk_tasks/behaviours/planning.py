@@ -26,9 +26,21 @@ class PlanPick(_PlanMove[actions.PlanPickGoal]):
 
     scene = "pegs"
     peg = Input(int, "Peg that holds the block.")
+    careful = Input(bool, "Fail as `cramped` if no grasp has room for the arm's errors.", default=False)
 
     def goal(self) -> actions.PlanPickGoal:
-        return actions.PlanPickGoal(self.arm, self.peg)
+        return actions.PlanPickGoal(self.arm, self.peg, self.careful)
+
+
+class PlanNudge(_PlanMove[actions.PlanNudgeGoal]):
+    """Plan a push of the block on a peg, for PushBlock, after which a grasp has more room."""
+
+    scene = "pegs"
+
+    peg = Input(int, "Peg that holds the block.")
+
+    def goal(self) -> actions.PlanNudgeGoal:
+        return actions.PlanNudgeGoal(self.arm, self.peg)
 
 
 class PlanPlace(_PlanMove[actions.PlanPlaceGoal]):
@@ -36,9 +48,11 @@ class PlanPlace(_PlanMove[actions.PlanPlaceGoal]):
 
     scene = "pegs"
     peg = Input(int, "Free peg to put it on.")
+    above = Input(bool, "Stop over the peg, for a look.", default=False)
+    careful = Input(bool, "Fail as `askew` if the wrist has to turn the block, which would undo a look.", default=False)
 
     def goal(self) -> actions.PlanPlaceGoal:
-        return actions.PlanPlaceGoal(self.arm, self.peg)
+        return actions.PlanPlaceGoal(self.arm, self.peg, self.above, self.careful)
 
 
 class PlanOffer(_PlanMove[actions.PlanOfferGoal]):
@@ -59,9 +73,10 @@ class PlanTake(_PlanMove[actions.PlanTakeGoal]):
     offer: Input[Trajectory | None] = Input(
         Trajectory, "Fail unless the other arm has set out on this move.", default=None
     )
+    above = Input(bool, "Stop over the block, until it has been seen.", default=False)
 
     def goal(self) -> actions.PlanTakeGoal:
-        return actions.PlanTakeGoal(self.arm, self.offer)
+        return actions.PlanTakeGoal(self.arm, self.offer, self.above)
 
 
 class PlanWithdraw(_PlanMove[actions.PlanWithdrawGoal]):

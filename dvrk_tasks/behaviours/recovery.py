@@ -33,10 +33,11 @@ class PlanPutDown(ActionLeaf[actions.PlanPutDownGoal, actions.PlanResult]):
     scene = "pegs"
     arm = Input(str, "Arm to plan for.", choices=ARM_NAMES)
     direction = Input(str, "Of the transfers that are under way.", choices=DIRECTIONS)
+    above = Input(bool, "Stop over the peg, for a look.", default=False)
     trajectory = Output(Trajectory, "The move, for Move to follow.", arm_port="arm")
 
     def goal(self) -> actions.PlanPutDownGoal:
-        return actions.PlanPutDownGoal(self.arm, self.direction)
+        return actions.PlanPutDownGoal(self.arm, self.direction, self.above)
 
     def on_result(self, result: actions.PlanResult) -> None:
         self.trajectory = result.trajectory
@@ -48,6 +49,7 @@ class ConfirmBlocks(Leaf):
     blocks = Input(tuple[BlockEstimate, ...], "From SurveyBoard.")
     missing = Input(int, "From SurveyBoard.", default=0)
     pegs = Input(tuple[int, ...], "Those that may hold a block; any by default.", default=())
+    first_side = Input(tuple[int, ...], "From SurveyBoard. It stands in for `pegs` if that is -1.", default=())
 
     def update(self) -> Status:
         if loose := [block.world_from_block[:2, 3] * 1000 for block in self.blocks if block.peg < 0]:
@@ -55,6 +57,7 @@ class ConfirmBlocks(Leaf):
             return self.fail("loose", f"A block lies loose at {places}. If it was skipped, put it back by hand.")
         if self.missing:
             return self.fail("missing", f"{self.missing} of board.blocks cannot be found on the board.")
-        if stray := [block.peg for block in self.blocks if self.pegs and block.peg not in self.pegs]:
+        pegs = self.first_side if self.pegs == (-1,) else self.pegs
+        if stray := [block.peg for block in self.blocks if pegs and block.peg not in pegs]:
             return self.fail("wrong_blocks", f"Peg {stray[0]} holds a block, but should be empty.")
         return Status.SUCCESS

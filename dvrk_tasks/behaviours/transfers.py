@@ -14,7 +14,7 @@ class PlanTransfers(ActionLeaf[PlanTransfersGoal, PlanTransfersResult]):
     """Decide which arm takes which surveyed block to which peg, and in what order."""
 
     scene = "pegs"
-    direction = Input(str, "From pegs 0-5 to pegs 6-11, or the other way.", choices=DIRECTIONS)
+    direction = Input(str, "From the first half of the pegs to the rest, or the other way.", choices=DIRECTIONS)
     variant = Input(str, "How the arms share the work.", choices=VARIANTS)
     arm = Input(str, "The arm that works in the unilateral variant.", default=ARM_NAMES[0], choices=ARM_NAMES)
     transfers = Output(tuple[Transfer, ...], "In the order in which each arm should do its own.")
@@ -33,9 +33,12 @@ class SelectTransfers(Leaf):
     transfers = Input(tuple[Transfer, ...], "From PlanTransfers.")
     picker = Input(str, "The arm.", choices=ARM_NAMES)
     selected = Output(tuple[Transfer, ...], "Its transfers, in order.")
+    fewer = Output(bool, "Whether the other arm has more, and so will still be at work afterwards.")
 
     def update(self) -> Status:
-        self.selected = tuple(transfer for transfer in self.transfers if transfer.picker == self.picker)
+        selected = tuple(transfer for transfer in self.transfers if transfer.picker == self.picker)
+        self.selected = selected
+        self.fewer = 2 * len(selected) < len(self.transfers)
         return Status.SUCCESS
 
 

@@ -12,7 +12,9 @@ from dvrk_tasks.calibration.scoring import score
 from dvrk_tasks.extras import check_installed
 from dvrk_tasks.robot.model import CLASSIC_NEEDLE_DRIVER
 from dvrk_tasks.robot.pose_log import check_log
-from dvrk_tasks.sim.cables import Cables
+from dvrk_tasks.scene.cell_file import load_cell
+from dvrk_tasks.sim.seeds import generator
+from dvrk_tasks.sim.transmission import Transmission
 
 RECORDINGS = (
     "random_smooth_grey1_PSM1",
@@ -29,7 +31,10 @@ def recording(data: Path, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 def tip_rmse(data: Path, name: str, model: str) -> float:
     """Fitted on the first 80 %, and scored on the rest."""
-    commanded, measured = recording(data, name)
+    return _held_out_error(*recording(data, name), model)
+
+
+def _held_out_error(commanded: np.ndarray, measured: np.ndarray, model: str) -> float:
     split = round(0.8 * len(commanded))
     predicted = (
         commanded if model == "none" else fit_model(model, commanded[:split], measured[:split]).predict(commanded)
@@ -37,13 +42,24 @@ def tip_rmse(data: Path, name: str, model: str) -> float:
     return score(CLASSIC_NEEDLE_DRIVER, predicted[split:], measured[split:]).tip
 
 
+def replayed(name: str, commanded: np.ndarray, seed: int) -> np.ndarray:
+    """The true joints of the simulated arm that imitates a recording's, for its commands."""
+    wear, arm = IMITATED[name]
+    settings = load_cell(None, [f"sim.cable={wear}"]).sim
+    transmission = Transmission(settings, arm, commanded[0], generator(seed, "cables"), generator(seed, arm))
+    return np.array([*map(transmission.follow, commanded)])
+
+
+def simulated_tip_rmse(data: Path, name: str, seed: int) -> float:
+    """Like `tip_rmse`, with the same commands and fit, on the simulated arm."""
+    commanded = recording(data, name)[0]
+    return _held_out_error(commanded, replayed(name, commanded, seed), "hysteresis")
+
+
 def simulated_over_real(data: Path, name: str) -> np.ndarray:
     """Each joint's RMSE, when the recording's commands are replayed."""
     commanded, measured = recording(data, name)
-    cables = Cables(*IMITATED[name], commanded[0], np.random.default_rng(0))
-    ours, theirs = (
-        score(CLASSIC_NEEDLE_DRIVER, commanded, true) for true in (np.array([*map(cables.follow, commanded)]), measured)
-    )
+    ours, theirs = (score(CLASSIC_NEEDLE_DRIVER, commanded, true) for true in (replayed(name, commanded, 0), measured))
     return np.asarray(np.divide(ours.joints, theirs.joints))
 
 
@@ -58,3 +74,7 @@ def run(options: Options) -> Iterator[Row]:
         )
     for name, (wear, arm) in IMITATED.items():
         yield Row(f"{wear} {arm} over {name}", " ".join(f"{ratio:.2f}" for ratio in simulated_over_real(data, name)))
+        left = np.mean([simulated_tip_rmse(data, name, seed) for seed in options.trials(5)])
+        yield Row(
+            "  left after calibration", f"{left * 1000:.2f} mm", f"{tip_rmse(data, name, 'hysteresis') * 1000:.2f} mm"
+        )

@@ -36,6 +36,18 @@ class Runs:
         return float(np.mean([getattr(report, name) for report in self.reports if report.success] or [np.nan]))
 
     @property
+    def pace(self) -> float:
+        """Seconds a transfer, over all runs, failed ones included."""
+        done = self.total("transfers_done")
+        return sum(report.sim_seconds for report in self.reports) / done if done else np.nan
+
+    @property
+    def tip_error(self) -> float:
+        """The root mean square of the runs' own."""
+        errors = [report.tip_error for report in self.reports if report.tip_error is not None]
+        return float(np.sqrt(np.mean(np.square(errors or [np.nan]))))
+
+    @property
     def successes(self) -> str:
         return f"{self.total('success')} of {len(self.reports)}"
 
@@ -46,7 +58,7 @@ class Runs:
     @property
     def failed_seeds(self) -> str:
         failed = sorted((report.seed, report.cause) for report in self.reports if not report.success)
-        return f" (failed: {', '.join(f'seed {seed} {cause}' for seed, cause in failed)})" * (0 < len(failed) <= 6)
+        return f" (failed: {', '.join(f'seed {seed} {cause}' for seed, cause in failed)})" * (0 < len(failed) <= 12)
 
 
 def campaigns(options: Options, cases: Sequence[Case]) -> Iterator[Runs]:

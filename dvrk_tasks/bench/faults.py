@@ -25,7 +25,9 @@ _HOUR = 3600
 
 def run(options: Options) -> Iterator[Row]:
     rows = [(variant, on) for on in ("true", "false") for variant in VARIANTS]
-    cases = [Case(f"peg_transfer_{variant}", f"{FAULTS} recovery={on}") for variant, on in rows]
+    cases = [
+        Case(f"peg_transfer_{variant}", f"{FAULTS} recovery={on}", 20 if on == "true" else 10) for variant, on in rows
+    ]
     for (variant, on), runs in zip(rows, campaigns(options, cases), strict=True):
         returned, blocks = runs.total("blocks_returned"), 6 * len(runs.reports)
         clashes = sum("PSM1" in text and "PSM2" in text for report in runs.reports for text in report.incidents)
@@ -75,7 +77,7 @@ def endurance(options: Options) -> Iterator[Row]:
         api.node("SubTree", ID="TransferAll", arm="PSM1", transfers="{transfers}"),
     ]
     cycle = api.node("ForEach", api.node("Sequence", *one_way), items="across;back", item="{way}")
-    start = api.node("SubTree", ID="Survey"), api.node("SubTree", ID="Withdraw", arm="PSM2", far=True)
+    start = api.node("SubTree", ID="BeginPegTransfer"), api.node("SubTree", ID="Withdraw", arm="PSM2", far=True)
     setup = prepare(with_skills(api.node("Sequence", *start, api.node("Repeat", cycle, num_cycles=-1))), None, [])
     seconds, peaks = max(120.0, _HOUR * options.scale), dict[int, float]()
 

@@ -19,7 +19,6 @@ from dvrk_tasks.perception.regions import board_region, peg_region
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
-from dvrk_tasks.scene.block import SYMMETRY
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.cell_file import load_cell
 from dvrk_tasks.scene.estimates import BLOCK, EMPTY, BoardEstimate
@@ -119,7 +118,7 @@ class Trial:
             return
         self.tally.outcomes[f"{case}: fit_block"]["fitted"] += 1
         error = inverse(self.layout.world_from_blocks[peg]) @ block.world_from_block
-        turn = abs(math.remainder(heading(error), SYMMETRY))
+        turn = abs(math.remainder(heading(error), self.cell.block.shape.period))
         self.tally.values[f"{case}: block error (mm)"].append(1000 * math.hypot(*error[:3, 3]))
         self.tally.values[f"{case}: block error (degrees)"].append(math.degrees(turn))
 
@@ -133,7 +132,7 @@ class Trial:
         """Open jaws on either side of one of a block's three walls."""
         shape = self.cell.block.shape
         tips = (-(shape.side + shape.bore_radius) / 2, 0.0, shape.height - GRASP_DEPTH)
-        side = rotation(2, SYMMETRY * self.rng.integers(3))
+        side = rotation(2, shape.period * self.rng.integers(3))
         arm = ARM_NAMES[self.rng.integers(2)]
         return self.upright_tool(arm, world_from_block @ side @ translation(tips) @ rotation(2, math.pi / 2))
 
@@ -156,6 +155,6 @@ class Trial:
 def run(options: Options) -> Iterator[Row]:
     cell, tally = load_cell(None), Tally()
     Trial(cell, options.seed, Tally()).run()  # Loads the compiled kernels before anything is timed.
-    for seed in options.trials(50):
+    for seed in options.trials(20):
         Trial(cell, seed, tally).run()
     return tally.rows()

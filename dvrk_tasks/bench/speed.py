@@ -51,7 +51,7 @@ class _IdealArm:
     def read(self) -> ArmReading:
         return ArmReading(self.setpoint, self.setpoint)
 
-    def servo(self, setpoint: np.ndarray, time: float) -> None:
+    def servo(self, setpoint: np.ndarray, time: float, velocity: np.ndarray | None = None) -> None:
         self.setpoint = setpoint
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.calibration.compensation_kernel import correct, pursue
 from dvrk_tasks.calibration.file import Calibration
-from dvrk_tasks.robot.devices import Arm, ArmReading
-from dvrk_tasks.robot.model import JAW, PLANNED_SHARE, PsmModel, RateLimits
+from dvrk_tasks.robot.devices import Arm, ArmReading, same_setpoint
+from dvrk_tasks.robot.model import JAW, PLANNED_SHARE, ROLL, PsmModel, RateLimits
 
 _PERIOD = 0.01
 _LONGEST_GAP = 0.05
@@ -18,6 +18,7 @@ _LAST_SOLVES = 3
 _QUIET_READS = 25
 """After which a setpoint that was not sent from here means that someone else has moved the arm."""
 _ARRIVED = 1e-6
+_UNCHANGED = 1e-12
 _EDGE = np.array([0.002, 0.002, 0.0002, 0.01, 0.01, 0.01])
 """Targets stay this far inside the range, since the command may pass them a little."""
 
@@ -43,6 +44,7 @@ class CompensatedArm:
         self._follower, self._observer = (self._cables.follower(self._target) for _ in range(2))
         self._wanted = self._measured = np.append(self._follower.predict(self._target), reading.setpoint[JAW])
         self._heading = np.zeros(JAW)
+        self._wrist_solves = 0
         self._encoders, self._busy, self._quiet, self._solves = np.full(JAW + 1, np.inf), False, _QUIET_READS, 0
 
     def _load_kernels(self) -> None:
@@ -55,15 +57,18 @@ class CompensatedArm:
         self._quiet += 1
         if reading.problem:
             self._quiet, self._busy, self._speed = _QUIET_READS + 1, False, np.zeros((2, JAW))
-        elif self._quiet > _QUIET_READS and not np.array_equal(reading.setpoint, self._sent):
+        elif self._quiet > _QUIET_READS and not same_setpoint(reading.setpoint, self._sent):
             self._restart(reading)
         if np.abs(reading.measured - self._encoders).max() > _ARRIVED:
             self._encoders, self._measured = reading.measured, reading.measured.copy()
             self._observer.advance(reading.measured[:JAW])
             self._measured[:JAW] = self._observer.predict(reading.measured[:JAW])
-        return ArmReading(self._measured, self._wanted, reading.problem, self._busy, reading.measured, self._sent)
+        return ArmReading(
+            self._measured, self._wanted, reading.problem, self._busy, reading.measured, self._sent, reading.efforts
+        )
 
-    def servo(self, setpoint: Joints, time: float) -> None:
+    def servo(self, setpoint: Joints, time: float, velocity: Array | None = None) -> None:
+        """With a velocity, the arm is sent that of the corrected command."""
         if (gap := time - self._time) <= 0:
             return
         elapsed, before = (
@@ -71,13 +76,17 @@ class CompensatedArm:
         )
         step = self._gains @ (setpoint[:JAW] - self._wanted[:JAW])
         self._solves = _LAST_SOLVES if step.any() else self._solves - 1
+        wrist_moves = np.abs(setpoint[ROLL:JAW] - self._wanted[ROLL:JAW]).max() > _UNCHANGED
+        self._wrist_solves = _LAST_SOLVES if wrist_moves else self._wrist_solves - 1
+        if self._wrist_solves <= 0:
+            step[ROLL:] = 0.0
         if self._solves > 0:
             self._target = self._solve(setpoint[:JAW], step)
             self._follower.advance(self._target)
         command = self._sent.copy()
         left = pursue(command, self._speed, self._target, step / elapsed, self._limits, elapsed, before)
         command[JAW] = setpoint[JAW]
-        self._arm.servo(command, time)
+        self._arm.servo(command, time, None if velocity is None else self._speed[0] * (left > _ARRIVED))
         self._sent, self._wanted, self._time, self._elapsed = command, setpoint, time, elapsed
         self._busy, self._quiet = left > _ARRIVED, 0
 
@@ -87,4 +96,6 @@ class CompensatedArm:
         target, follower = self._target + step, self._follower
         for _ in range(_ITERATIONS):
             correct(target, self._target, self._heading, wanted, follower.predict(target), follower.rate)
+            if self._wrist_solves <= 0:  # A wrist that is to stay still must not cross its slack for a small error.
+                target[ROLL:] = self._target[ROLL:]
         return np.asarray(np.minimum(np.maximum(target, self._lower), self._upper))

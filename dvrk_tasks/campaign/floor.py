@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dvrk_tasks.actions.motion import GraspGoal, MoveGoal, ReleaseGoal
+from dvrk_tasks.actions.motion import GraspGoal, MoveGoal, PushBlockGoal, ReleaseGoal
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.motion.grips import EASED, is_shared
 from dvrk_tasks.peg.routes import Router
@@ -39,7 +39,7 @@ class Floor:
     def __call__(self, goal: object) -> None:
         if self._cell.scene != "pegs":
             return
-        if isinstance(goal, MoveGoal):
+        if isinstance(goal, MoveGoal | PushBlockGoal):
             self._clocks[goal.trajectory.arm] += self._move(goal.trajectory.arm, *goal.trajectory.positions[[0, -1]])
         elif isinstance(goal, GraspGoal | ReleaseGoal):
             shared = is_shared(self._cell, self._world())

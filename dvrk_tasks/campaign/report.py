@@ -51,6 +51,10 @@ class RunReport:
     drops: int = 0
     notes: tuple[str, ...] = ()
     incidents: tuple[str, ...] = ()
+    touches: int | None = None
+    """Of a finger against the body that it takes or leaves. They are no failure."""
+    tip_error: float | None = None
+    """The true tips against the believed ones: the root mean square over the grasps, in the embedded simulator."""
 
     def with_tally(self, tally: Mapping[str, float], notes: Sequence[str]) -> "RunReport":
         return replace(
@@ -87,7 +91,10 @@ def summary(tree: str, report: RunReport) -> str:
     rows.append(("simulated time" if simulated else "task time", f"{report.sim_seconds:.1f} s{pace}"))
     rows.append(("wall time", f"{report.wall_seconds:.1f} s"))
     if simulated:
-        rows += [("collisions", str(report.collisions)), ("limit violations", str(report.limit_violations))]
+        rows += [("collisions", str(report.collisions)), ("touches", str(report.touches))]
+        rows.append(("limit violations", str(report.limit_violations)))
+    if report.tip_error is not None:
+        rows.append(("tip error", f"{report.tip_error * 1000:.2f} mm"))
     rows.append(("retries", str(report.retries)))
     rows += [("note", note) for note in report.notes]
     if report.failure and not report.interrupted:

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +25,18 @@ class Results:
         self.folder, self._points, self._log = folder, points, folder / "runs.jsonl"
         self.done: set[tuple[int, int]] = set()
         header = {"format": FORMAT, "version": VERSION, "points": list(points), "fingerprint": fingerprint}
+        header["release"] = metadata.version("dvrk_tasks")
         if not self._log.exists():
             if resume:
                 raise InputError("holds no campaign to resume. Check --output.", folder)
             write_atomically(self._log, json.dumps(header) + "\n")
         elif not resume:
             raise InputError("already holds a campaign. Add --resume, or choose another --output.", folder)
-        if next(self._lines(), None) != header:
+        stored = next(self._lines(), None)
+        self.is_older = isinstance(stored, dict) and stored.get("release") != header["release"]
+        """Whether another release made it. It opens, but new runs would not be comparable with its own."""
+        compared = ("format", "version", "points") if self.is_older else header
+        if not isinstance(stored, dict) or any(stored.get(key) != header[key] for key in compared):
             raise InputError("is from another tree, cell or sweep. Give the same ones, or start afresh.", self._log)
         self.done = {(run["point"], run["seed"]) for run in self.runs()}
         with self._log.open("r+b") as file:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from py_trees.common import Status
 
+from dvrk_tasks.actions.motion import GraspGoal
 from dvrk_tasks.campaign.floor import Floor
 from dvrk_tasks.campaign.report import Progress, RunReport, judged
 from dvrk_tasks.campaign.rig import Rig
@@ -14,6 +15,9 @@ from dvrk_tasks.campaign.setup import Setup
 from dvrk_tasks.recording import belief
 from dvrk_tasks.recording.resumption import Stint
 from dvrk_tasks.recording.writer import Recorder
+from dvrk_tasks.robot.transforms import apply
+from dvrk_tasks.scene.tool import world_from_jaws
+from dvrk_tasks.scene.tool_shape import JAWS_TIP
 from dvrk_tasks.tree.debugger import Debugger
 from dvrk_tasks.tree.task import Task
 
@@ -35,13 +39,20 @@ class Trial:
     ) -> None:
         self._began, self._cell, self._seed, self._debugger = time.perf_counter(), setup.cell, seed, debugger
         self.rig = Rig(setup.cell, seed, setup.extensions.actions)
-        self._floor = self.rig.client.on_success = Floor(self.rig.cell, self.rig.motion.world)
+        self._floor = Floor(self.rig.cell, self.rig.motion.world)
+        self.rig.client.on_success = self._on_motion
         self.recorder = None
         for earlier, stint in enumerate(stints):
             self._relive(self._new_task(setup, stints[:earlier], None), stint)
         self._origin, header = self.rig.clock.now(), setup.header(seed, "embedded", stints)
         self.recorder = Recorder(record, self.rig.clock, self.rig.cell, setup.tree.root, header) if record else None
         self.task = self._new_task(setup, stints, debugger)
+
+    def _on_motion(self, goal: object) -> None:
+        self._floor(goal)
+        if isinstance(goal, GraspGoal):
+            jaws = world_from_jaws(self.rig.cell.arms[goal.arm], self.rig.motion.world().arm(goal.arm).measured)
+            self.rig.simulator.referee.see_grasp(goal.arm, apply(jaws, JAWS_TIP))
 
     def _new_task(self, setup: Setup, stints: Sequence[Stint], debugger: Debugger | None) -> Task:
         task = Task(setup.tree, self.rig.clock, self.rig.transport, self.recorder, debugger)
@@ -151,7 +162,8 @@ class Trial:
             cause,
         )
         report = replace(report.with_tally(task.run.tally, task.run.notes), floor_seconds=self._floor.seconds)
-        return judged(report, self.rig.simulator.referee.verdict())
+        referee = self.rig.simulator.referee
+        return judged(replace(report, tip_error=referee.tip_error), referee.verdict())
 
 
 def run_trial(

@@ -16,9 +16,13 @@ from dvrk_tasks.errors import InputError, suggest
 BENCHMARKS = {
     "speed": "speed.run",
     "perception": "perception.run",
+    "scans": "scans.run",
     "pegs": "pegs.run",
     "timings": "pegs.timings",
     "cells": "pegs.cells",
+    "counts": "pegs.counts",
+    "errors": "errors.run",
+    "stretch": "errors.stretch",
     "ablation": "pegs.ablation",
     "calibration": "calibration.run",
     "handoff_planner": "handoff_planner.run",
@@ -49,7 +53,7 @@ def bench(
             raise InputError(f"there is no benchmark '{name}'. {suggest(name, BENCHMARKS)}")
     chosen, tables = Options(scale, seed, workers, os.environ.get("DVRK_TASKS_REFERENCE_DATA", "")), {}
     out = sys.stderr if as_json else sys.stdout
-    print("Figures are simulated, except those of `calibration`. The papers' are in brackets.", file=out)
+    print("Figures are simulated, except those of `calibration` and `scans`. The papers' are in brackets.", file=out)
     for name in names or BENCHMARKS:
         module, function = BENCHMARKS[name].split(".")
         rows = tables[name] = list[dict[str, str]]()

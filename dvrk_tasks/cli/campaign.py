@@ -79,6 +79,11 @@ def campaign(
     results = Results(output or _default_folder(Path(tree).stem, resume), points, fingerprint, resume=resume)
     jobs = (Job(point, s, setup) for point, setup in enumerate(setups) for s in seeds if (point, s) not in results.done)
     done, failed, total = sum(s in seeds for _, s in results.done), 0, trials * len(points)
+    if results.is_older and done < total:
+        remedy = "Give its own --trials and --seed to open it, or start afresh."
+        raise InputError(
+            f"was made by another release, whose runs cannot be mixed with new ones. {remedy}", results.folder
+        )
     with deferred_interrupt() as interrupted, progress_bar("trials") as show:
         show(done, total, "")
         outcomes = (

@@ -3,10 +3,12 @@
 import io
 import os
 import sys
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
-from dvrk_tasks.cli import bench, calibrate, campaign, check, export, recordings, robot, ros, run, train
+from dvrk_tasks.cli import bench, calibrate, campaign, check, export, perceive, recordings, robot, ros, run, train
 from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
 from dvrk_tasks.errors import InputError
 
@@ -19,6 +21,23 @@ def _group(description: str) -> typer.Typer:
 
 
 app = _group("Behaviour-tree tasks for the da Vinci Research Kit. For research only.")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dvrk-tasks {metadata.version('dvrk_tasks')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 app.command()(run.run)
 app.command()(campaign.campaign)
 app.command()(check.check)
@@ -28,6 +47,7 @@ app.command()(check.keys)
 app.command()(recordings.view)
 app.command()(recordings.replay)
 app.command()(recordings.analyse)
+app.command()(perceive.perceive)
 app.command()(bench.bench)
 app.command()(ros.up)
 app.command()(ros.doctor)

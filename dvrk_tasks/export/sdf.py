@@ -10,8 +10,8 @@ from dvrk_tasks.export import gazebo_names as names
 from dvrk_tasks.export import sdf_parts as parts
 from dvrk_tasks.export.markup import Element, add, as_text, primitives
 from dvrk_tasks.export.sdf_arm import add_arm
-from dvrk_tasks.robot.transforms import rotation, translation
-from dvrk_tasks.scene.block import SYMMETRY
+from dvrk_tasks.export.wall_boxes import wall_boxes
+from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool import world_from_jaws
@@ -23,6 +23,7 @@ OPTICAL_FROM_SENSOR = np.array([[0.0, -1, 0, 0], [0, 0, -1, 0], [1, 0, 0, 0], [0
 
 _RED, _GREY, _YELLOW, _BLUE = (0.75, 0.3, 0.25), (0.85, 0.85, 0.88), (0.95, 0.75, 0.2), (0.3, 0.4, 0.8)
 _FRAME_RATE, _STEEL = 2, 7900
+_DRAWN_WITHIN = 0.00003
 
 
 def world_sdf(cell: Cell, version: str, seed: int, *, rendered: bool, real_time_factor: float = 1.0) -> str:
@@ -61,7 +62,8 @@ def _add_body(world: Element, release: names.Release, name: str, pose: Pose, *, 
 
 def _add_board(link: Element, cell: Cell) -> None:
     board = cell.board
-    parts.add_solid(link, translation((0, 0, -board.size[2] / 2)), ("box", {"size": board.size}), _RED)
+    for size, top in board.slabs:
+        parts.add_solid(link, translation((0, 0, top - size[2] / 2)), ("box", {"size": size}), _RED)
     parts.add_solid(link, translation((0, 0, -board.size[2] - 0.01)), ("box", {"size": (1, 1, 0.02)}), _GREY)
     peg: parts.Geometry = "cylinder", {"radius": board.peg_diameter / 2, "length": board.peg_height}
     for x, y in board.pegs if cell.scene == "pegs" else ():
@@ -69,21 +71,16 @@ def _add_board(link: Element, cell: Cell) -> None:
 
 
 def _add_block(link: Element, cell: Cell) -> None:
-    """It looks as it is. It collides as three walls and three corner posts, which DART handles best."""
+    """It looks as it is. It collides as a ring of boxes, which DART handles best."""
     block, shape = cell.block, cell.block.shape
     parts.add_inertial(link, block.mass, block.moments, translation((0, 0, shape.height / 2)))
     geometry = parts.add_visual(link, np.eye(4), ("polyline", {}), _YELLOW).findall("geometry")[0]
-    for ring, line in zip(shape.rings(6, 4), (geometry[0], add(geometry, "polyline")), strict=True):
+    for ring, line in zip(shape.rings(_DRAWN_WITHIN), (geometry[0], add(geometry, "polyline")), strict=True):
         for point in (*ring, ring[0]):
             add(line, "point", point)
         add(line, "height", shape.height)
-    wall = shape.side - shape.bore_radius, math.sqrt(3) * (shape.corner - shape.fillet), shape.height
-    post = math.sqrt(2) * shape.fillet, math.sqrt(2) * shape.fillet, 0.95 * shape.height
-    for k in range(3):
-        middle = rotation(2, (k + 0.5) * SYMMETRY) @ translation((shape.side - wall[0] / 2, 0, shape.height / 2))
-        parts.add_collision(link, middle, ("box", {"size": wall}), parts.LOOSE)
-        corner = translation((*shape.fillet_centres()[k], shape.height / 2)) @ rotation(2, k * SYMMETRY + math.pi / 4)
-        parts.add_collision(link, corner, ("box", {"size": post}), parts.LOOSE)
+    for box in wall_boxes(shape):
+        parts.add_collision(link, box.block_from_box, ("box", {"size": box.size}), parts.LOOSE)
 
 
 def _add_needle(link: Element, cell: Cell) -> None:

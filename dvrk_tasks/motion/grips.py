@@ -1,18 +1,20 @@
 """How the belief changes when jaws close on a block or let go of it."""
 
 import math
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import numpy as np
 
-from dvrk_tasks.arrays import Pose
+from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.robot.transforms import apply, inverse, translation
+from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
+from dvrk_tasks.scene.block_field import block_field
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.distance_kernel import block_distance
 from dvrk_tasks.scene.estimates import BlockEstimate, BoardEstimate
-from dvrk_tasks.scene.tool import touching_angles, world_from_jaws
+from dvrk_tasks.scene.outline_kernel import polygon_distances
+from dvrk_tasks.scene.tool import tool_sweep, touching_angles, world_from_jaws
 from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
 from dvrk_tasks.scene.world import Grip, Sighting, World
 
@@ -22,8 +24,12 @@ _PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.001])
 EASED = 0.19
 """Jaws that are this much wider than a block's wall leave half a millimetre on each side of it."""
 
+DEEPEST_PUSH = 0.003
+_OUTLINE_WITHIN = 0.00005
+ON_A_WIRE = 0.1
+"""About the angle at which a needle stops the jaws."""
 _PINCH_REACH = 0.001
-_UPRIGHT = 0.99
+_UPRIGHT = 0.98
 
 
 def _jaws(cell: Cell, world: World, arm: str) -> Pose:
@@ -39,7 +45,7 @@ def block_between_jaws(cell: Cell, world: World, arm: str, reach: float = _PINCH
     """The block whose wall the jaws are around, and its peg unless the other arm holds it; or else the needle."""
     if cell.scene == "needle":
         return _needle_near_jaws(cell, world, arm), None
-    pinch, shape = apply(_jaws(cell, world, arm), _PINCH), np.array(astuple(cell.block.shape))
+    pinch, shape = apply(_jaws(cell, world, arm), _PINCH), block_field(cell.block.shape)
     places: list[tuple[Pose, int | None]] = [(block.world_from_block, block.peg) for block in world.blocks]
     places += [(held_pose(cell, world, grip), None) for grip in world.grips if grip.arm != arm]
     for pose, peg in places:
@@ -58,12 +64,21 @@ def is_at_known_object(cell: Cell, world: World, arm: str) -> bool:
     return True
 
 
-def contact_angle(cell: Cell, world: World, arm: str) -> float:
-    """The angle at which both fingers should touch the block between them. A needle always gets the full squeeze."""
+def expected_grip(cell: Cell, world: World, arm: str, opening: float) -> Grip:
+    """What closing the jaws should lead to. They draw a block to their middle."""
     pose = block_between_jaws(cell, world, arm)[0]
+    jaws = _jaws(cell, world, arm)
     if cell.scene != "pegs":
-        return -math.inf
-    return sum(touching_angles(cell.block.shape, pose, _jaws(cell, world, arm), float(world.arm(arm).resting[JAW]))) / 2
+        return Grip(arm, inverse(jaws) @ pose, ON_A_WIRE, opening)
+    widest = max(opening, float(world.arm(arm).resting[JAW]))
+    first, second = touching_angles(cell.block.shape, pose, jaws, widest)
+    off_centre = _PINCH[2] * (math.sin(first / 2) - math.sin(second / 2)) / 2
+    return Grip(arm, translation((0.0, -off_centre, 0.0)) @ inverse(jaws) @ pose, (first + second) / 2, opening)
+
+
+def light_squeeze(cell: Cell, grip: Grip) -> float:
+    """The setpoint that takes hold. What is as thin as a wire gets the full squeeze at once."""
+    return grip.jaw - cell.jaws.light_squeeze if grip.jaw > ON_A_WIRE else cell.jaws.closed
 
 
 def _needle_near_jaws(cell: Cell, world: World, arm: str) -> Pose:
@@ -87,12 +102,13 @@ def is_shared(cell: Cell, world: World) -> bool:
     if cell.scene == "needle":
         return True
     first, second = (held_pose(cell, world, grip)[:3, 3] for grip in world.grips)
-    return bool(np.linalg.norm(first - second) < cell.block.side)
+    return bool(np.linalg.norm(first - second) < cell.block.shape.side)
 
 
-def after_grasp(cell: Cell, world: World, arm: str, jaw: float, opening: float) -> World:
-    pose, peg = block_between_jaws(cell, world, arm)
-    world = world.with_grip(arm, Grip(arm, inverse(_jaws(cell, world, arm)) @ pose, jaw, opening))
+def after_grasp(cell: Cell, world: World, grip: Grip) -> World:
+    """With the grip, and without the block that it took off a peg."""
+    peg = block_between_jaws(cell, world, grip.arm)[1]
+    world = world.with_grip(grip.arm, grip)
     return world if peg is None else world.without_block(peg)
 
 
@@ -109,7 +125,9 @@ def landing(cell: Cell, world: World, grip: Grip) -> BlockEstimate | None:
         return None
     if pose[:3, 2] @ up < _UPRIGHT or aside[peg] > cell.block.shape.bore_radius - cell.board.peg_diameter / 4:
         return None
-    return BlockEstimate(peg, translation(-heights[peg] * up) @ pose, rmse=0.0, coverage=0.0)
+    on_board = inverse(board.world_from_board) @ translation(-heights[peg] * up) @ pose
+    flat = translation(on_board[:3, 3]) @ rotation(2, heading(on_board))
+    return BlockEstimate(peg, board.world_from_board @ flat, rmse=0.0, coverage=0.0)
 
 
 def where_let_go(cell: Cell, board: BoardEstimate, block: BlockEstimate) -> BlockEstimate:
@@ -125,12 +143,11 @@ def after_release(cell: Cell, world: World, grip: Grip) -> World:
     return world.after(Sighting((block.peg,), (block,))) if block else world
 
 
-def recalled(cell: Cell, world: World, memory: Sighting) -> World:
-    """A belief from before a restart, with only those grips that the jaws' encoders bear out."""
-    arms = {state.name: state for state in world.arms}
-    grips = tuple(
-        grip
-        for grip in memory.grips
-        if (arm := arms.get(grip.arm)) and arm.measured[JAW] > max(cell.jaws.empty_below, arm.resting[JAW] + 0.005)
-    )
-    return replace(world.after(memory), grips=grips)
+def push_depth(cell: Cell, arm: str, positions: Array, block: BlockEstimate) -> float:
+    """How far a motion takes any part of a tool into a block's outside wall, or down onto its top."""
+    shape = cell.block.shape
+    capsules = tool_sweep(cell.arms[arm], positions)[0][:, 1:].reshape(-1, 8)
+    ends = apply(inverse(block.world_from_block), capsules[:, 3:6])
+    inside = capsules[:, 7] - polygon_distances(shape.rings(_OUTLINE_WITHIN)[0], np.ascontiguousarray(ends[:, :2]))
+    below_top = ends[:, 2] - capsules[:, 7] < shape.height
+    return float(inside[below_top].max(initial=0.0))

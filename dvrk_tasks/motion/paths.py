@@ -8,7 +8,7 @@ from scipy.interpolate import BSpline
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.motion.splines import stroke
-from dvrk_tasks.motion.trajectory import rate_excess
+from dvrk_tasks.motion.trajectory import ramped, rate_excess
 from dvrk_tasks.robot.model import RateLimits
 
 _OVERLAPS = (0.4, 0.2)
@@ -45,6 +45,6 @@ def flowing(knots: Array, limits: RateLimits) -> Array:
         shares = np.linspace(0, 1, count)
         positions = np.asarray(curve((len(knots) - 3) * shares**2 * (3 - 2 * shares)))
         if (excess := float(rate_excess(positions, limits).max())) <= 1:
-            return positions
+            return ramped(positions, limits)
         count = int(count * excess**0.5) + 1
     return stopping(knots, limits)

@@ -1,6 +1,7 @@
 """The motion server: the one owner of both arms and of the belief about the scene."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,9 @@ import numpy as np
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion import grips
+from dvrk_tasks.motion.jaws import Jaws
 from dvrk_tasks.motion.job import Job, Steps
 from dvrk_tasks.motion.reservation import earliest_start, starts_together, stop_all, stop_arm
-from dvrk_tasks.motion.splines import stroke
 from dvrk_tasks.motion.streamer import Streamer
 from dvrk_tasks.motion.trajectory import PERIOD, Trajectory, limit_breach
 from dvrk_tasks.robot.devices import Arm
@@ -22,26 +23,26 @@ from dvrk_tasks.scene.estimates import BoardEstimate
 from dvrk_tasks.scene.needle_settings import NeedleGrasp
 from dvrk_tasks.scene.world import ArmState, Grip, Sighting, World
 
-_JAW_SETTLING = 3
-"""Periods for the jaw's encoder to catch up after a stroke."""
-
-_ON_A_WIRE = 0.1
-"""About the angle at which a needle stops the jaws."""
-
-_STALLED = 0.08
-"""Jaws that stay this much wider than a setpoint part-way through a stroke have something between them."""
+_LONGEST_ARRIVAL = 40
+"""Periods that a move waits for the encoders to catch up with its last setpoint."""
 
 
 def nominal_world(cell: Cell) -> World:
     """What is believed before anything has been seen."""
     board = cell.board.pose.matrix
-    needle, grips = cell.needle, []
+    needle = cell.needle
+    held = []
     if cell.scene == "needle" and needle.start:
         grasp = needle.start.grasp
         if needle.tracker == "depth":
             grasp = NeedleGrasp(angle=needle.arc * (0.25 if grasp.angle < needle.arc / 2 else 0.75))
-        grips.append(Grip(needle.start.arm, grasp.grip(needle.shape), _ON_A_WIRE, needle.opening))
-    return World(BoardEstimate(board, apply(board, cell.board.peg_feet), rmse=0.0), grips=tuple(grips))
+        held.append(Grip(needle.start.arm, grasp.grip(needle.shape), grips.ON_A_WIRE, needle.opening))
+    return World(BoardEstimate(board, apply(board, cell.board.peg_feet), rmse=0.0), grips=tuple(held))
+
+
+def _unknown_grip(arm: str) -> ActionError:
+    advice = "Resume from the recording, or take it out by hand."
+    return ActionError("unknown_grip", f"{arm}'s jaws are closed on something that is not known. {advice}")
 
 
 class MotionServer:
@@ -52,10 +53,10 @@ class MotionServer:
 
     def __init__(self, cell: Cell, arms: Mapping[str, Arm]) -> None:
         self._cell = cell
-        self._streamer = Streamer(arms)
+        self._streamer = Streamer(arms, send_velocities=cell.motion.send_velocities)
         self._belief = nominal_world(cell)
         self._jobs: dict[str, tuple[Job, Steps]] = {}
-        self._openings = {name: float(track.resting[JAW]) for name, track in self._streamer.tracks.items()}
+        self._jaws = {name: Jaws(cell, self._streamer, name) for name in arms}
         self._braking = cell.braking_limits.acceleration  # A reduced speed is no reason to stop slowly.
         self._changes, self._fresh = 0, True
 
@@ -69,26 +70,42 @@ class MotionServer:
         if not sighting.remembered:
             was_surveyed = self._belief.surveyed
             self._believe(self._belief.after(sighting))
+            if sighting.lost:
+                self.stop(ActionError("dropped", f"{sighting.lost[0]} has lost what it held."))
             if was_surveyed and not self._belief.surveyed:
                 self.stop(ActionError("board_moved", "The board has moved, so the arms were braked."))
         elif fresh:
-            self._believe(grips.recalled(self._cell, self.world(), sighting))
+            kept = (grip for grip in sighting.grips if grip.arm in self._jaws and self._may_hold(grip.arm))
+            self._believe(replace(self.world().after(sighting), grips=tuple(kept)))
         else:
             for grip in sighting.grips:
-                if grip.arm in self._streamer.tracks and self._is_stalled(grip.arm) and not self._belief.grip(grip.arm):
+                if grip.arm in self._jaws and self._jaws[grip.arm].holding() and not self._belief.grip(grip.arm):
                     self._believe(self._belief.with_grip(grip.arm, grip))
+
+    def _may_hold(self, arm: str) -> bool:
+        return self._jaws[arm].holding() is not False
 
     def forget(self) -> None:
         """Brake, and know no more than a server that has just started."""
         self.stop(ActionError("server_lost", "The motion server restarted."))
         self._belief, self._fresh = nominal_world(self._cell), True
+        for jaws in self._jaws.values():
+            jaws.forget()
 
     def move(self, trajectory: Trajectory) -> Job:
         """Follow a trajectory, starting as soon as the other arm allows."""
         return self._begin(trajectory.arm, lambda job: self._move(job, trajectory.positions))
 
+    def push(self, trajectory: Trajectory, peg: int) -> Job:
+        """Like `move`, but the fingers may push the block on one peg a little."""
+        return self._begin(trajectory.arm, lambda job: self._move(job, trajectory.positions, peg))
+
+    def measure_jaws(self, arm: str) -> Job:
+        """Close the jaws and open them again, to learn what their readings mean. It does nothing a second time."""
+        return self._begin(arm, self._measure_jaws)
+
     def grasp(self, arm: str) -> Job:
-        """Close the jaws on the block between them, and check by the encoder that it is there."""
+        """Close the jaws on the block between them, and check by encoder and effort that it is there."""
         return self._begin(arm, self._grasp)
 
     def release(self, arm: str) -> Job:
@@ -126,15 +143,19 @@ class MotionServer:
     def _watch_arms(self) -> None:
         limit = self._cell.motion.tracking_error
         for name, track in self._streamer.tracks.items():
+            self._jaws[name].watch()
             if track.reading.problem:
                 if track.moving:
                     track.abandon()
                 self.stop(ActionError("arm_not_ready", f"{name}: {track.reading.problem}"))
-            elif self._belief.grip(name) and track.reading.measured[JAW] <= self._cell.jaws.empty_below:
+            elif self._belief.grip(name) and self._has_lost_hold(name):
                 self._believe(self._belief.with_grip(name, None))
                 self.stop(ActionError("dropped", f"{name} has lost what it held."))
             elif track.moving and (error := track.tracking_error(limit)) > limit:
                 self.stop(ActionError("tracking_error", f"{name} is {error * 1000:.1f} mm off its setpoints."))
+
+    def _has_lost_hold(self, arm: str) -> bool:
+        return self._jaws[arm].settled and not self._may_hold(arm)
 
     def _believe(self, world: World) -> None:
         self._belief = world
@@ -173,8 +194,29 @@ class MotionServer:
         job.ended, job.pending = True, None
         del self._jobs[arm]
 
-    def _move(self, job: Job, positions: Array) -> Steps:
-        arm, world = job.arm, self.world()
+    def _move(self, job: Job, positions: Array, pushed: int | None = None) -> Steps:
+        arm = job.arm
+        yield from self._refuse_unknown_grip(arm)
+        self._refuse_bad_motion(arm, positions)
+        if pushed is not None:
+            self._refuse_bad_push(arm, positions, pushed)
+        yield from self._admit(job, positions, lambda: self._world_without(pushed))
+        yield from self._follow(job)
+        if not self._belief.grip(arm):
+            self._jaws[arm].opening = float(self._streamer.tracks[arm].resting[JAW])
+        job.raise_if_stopped()
+        for _ in range(_LONGEST_ARRIVAL):
+            if job.error or self._streamer.tracks[arm].has_arrived():
+                break
+            yield
+        if job.error:
+            raise job.error
+
+    def _world_without(self, peg: int | None) -> World:
+        return self.world() if peg is None else self.world().without_block(peg)
+
+    def _refuse_bad_motion(self, arm: str, positions: Array) -> None:
+        world = self.world()
         if positions.ndim != 2 or positions.shape[1] != 7 or not len(positions) or not np.isfinite(positions).all():
             raise ActionError("bad_goal", "A trajectory needs at least one row of seven finite joint positions.")
         if np.abs(positions[0] - world.arm(arm).resting).max() > 1e-7:
@@ -184,80 +226,88 @@ class MotionServer:
         if grips.is_shared(self._cell, world):
             raise ActionError("shared_grasp", f"{arm} cannot move while both arms hold the same thing.")
         grip = world.grip(arm)
-        self._refuse_unknown_grip(arm)
         if grip and positions[:, JAW].max() > max(positions[0, JAW], grip.jaw - self._cell.jaws.light_squeeze) + 1e-6:
             raise ActionError("bad_goal", f"The trajectory would open {arm}'s jaws, which hold something. Use Release.")
-        yield from self._admit(job, positions, self.world)
-        yield from self._follow(job)
-        if not world.grip(arm):
-            self._openings[arm] = float(self._streamer.tracks[arm].resting[JAW])
+
+    def _refuse_bad_push(self, arm: str, positions: Array, peg: int) -> None:
+        world = self.world()
+        world.require_peg(peg)
+        if (block := world.block(peg)) is None:
+            raise ActionError("empty", f"No block is known to be on peg {peg}.")
+        if world.grip(arm):
+            raise ActionError("jaws_full", f"{arm} cannot push while it holds something.")
+        if grips.push_depth(self._cell, arm, positions, block) > grips.DEEPEST_PUSH:
+            raise ActionError("collision", f"{arm} refuses the push: it would go too far into the block on peg {peg}.")
+
+    def _measure_jaws(self, job: Job) -> Steps:
+        arm = job.arm
+        jaws = self._jaws[arm]
+        grip = self._belief.grip(arm)
+        may_be_empty = not grip and not grips.is_at_known_object(self._cell, self.world(), arm)
+        if jaws.measured_empty or not (may_be_empty or (grip and not jaws.is_measured)):
+            return
+        start = float(self._streamer.tracks[arm].resting[JAW])
+        holding = yield from jaws.measure(job, expect_empty=not grip)
+        if grip and holding is False:
+            self._believe(self._belief.with_grip(arm, None))
+        yield from jaws.go_to(job, start)
         job.raise_if_stopped()
-        self._check_grip(arm)
+        if holding and not grip:
+            raise _unknown_grip(arm)
 
     def _grasp(self, job: Job) -> Steps:
-        arm, track = job.arm, self._streamer.tracks[job.arm]
+        arm = job.arm
+        jaws = self._jaws[arm]
+        yield from jaws.settle()
+        job.raise_if_stopped()
         if self._belief.grip(arm):
-            self._check_grip(arm)
             return
         closed = self._cell.jaws.closed
-        light = max(closed, grips.contact_angle(self._cell, self.world(), arm) - self._cell.jaws.light_squeeze)
-        # A light squeeze shows the encoder that something is there. The next move tightens it on its way.
-        for jaw in dict.fromkeys((min(light, float(track.resting[JAW])), closed)):
-            # Closing jaws sweep only the space between them, so there is nothing to check or to wait for.
-            track.commit(self._jaw_stroke(arm, jaw), self._streamer.tick + 1)
-            yield from self._follow(job)
-            for _ in range(_JAW_SETTLING):
-                yield
-            if self._is_gripping(arm) or job.error or job.cancelled:
-                break
-        if self._is_gripping(arm):
-            jaw = float(track.reading.measured[JAW])
-            self._believe(grips.after_grasp(self._cell, self.world(), arm, jaw, self._openings[arm]))
+        expected = grips.expected_grip(self._cell, self.world(), arm, jaws.opening)
+        # A light squeeze shows that something is there. The next move tightens it on its way.
+        light = min(max(closed, grips.light_squeeze(self._cell, expected)), self.world().arm(arm).resting[JAW])
+        if jaws.is_measured:
+            yield from jaws.go_to(job, float(light))
+        else:
+            with suppress(ActionError):  # A stroke that was cut short may have taken hold all the same.
+                yield from jaws.measure(job, expect_empty=False)
+        if not jaws.holding() or jaws.contact() is None or self._streamer.tracks[arm].resting[JAW] < closed:
+            yield from jaws.go_to(job, closed)
+        holding = jaws.holding()
+        if holding or (holding is None and not job.error and not job.cancelled):
+            grip = replace(expected, jaw=jaws.contact() or expected.jaw)
+            self._believe(grips.after_grasp(self._cell, self.world(), grip))
         job.raise_if_stopped()
         if not self._belief.grip(arm):
             raise ActionError("missed_grasp", f"{arm}'s jaws closed on nothing.")
 
     def _release(self, job: Job) -> Steps:
-        arm, world = job.arm, self.world()
+        arm = job.arm
+        jaws = self._jaws[arm]
+        if not self._belief.grip(arm):
+            yield from jaws.settle()
+        world = self.world()
         grip = world.grip(arm)
         if grip and not grips.is_shared(self._cell, world) and not grips.landing(self._cell, world, grip):
             raise ActionError("would_drop", f"What {arm} holds is neither on a free peg nor held by the other arm.")
         if not grips.is_at_known_object(self._cell, world, arm):
-            self._refuse_unknown_grip(arm)
-        opening, jaws = self._openings[arm], world.arm(arm)
-        if grip or self._is_stalled(arm):  # A grasp that was cut short has left no grip.
-            unnoted = Grip(arm, np.eye(4), float(jaws.measured[JAW]), self._cell.needle.opening)
-            opening = grips.letting_go(self._cell, grip or unnoted)
-        opening = max(opening, float(jaws.resting[JAW]))
-        yield from self._admit(job, self._jaw_stroke(arm, opening), lambda: self.world().with_grip(arm, None))
+            yield from self._refuse_unknown_grip(arm)
+        opening = jaws.opening
+        if grip or jaws.holding():  # A grasp that was cut short has left no grip.
+            stopped_at = jaws.contact() or float(world.arm(arm).measured[JAW])
+            opening = grips.letting_go(self._cell, grip or Grip(arm, np.eye(4), stopped_at, self._cell.needle.opening))
+        opening = max(opening, float(world.arm(arm).resting[JAW]))
+        yield from self._admit(job, jaws.stroke_to(opening), lambda: self.world().with_grip(arm, None))
         yield from self._follow(job)
         if grip and self._streamer.tracks[arm].resting[JAW] > grip.jaw:
             self._believe(grips.after_release(self._cell, self.world(), grip))
         job.raise_if_stopped()
 
-    def _jaw_stroke(self, arm: str, jaw: float) -> Array:
-        start = self._streamer.tracks[arm].resting
-        return stroke(start, np.append(start[:JAW], jaw), self._cell.rate_limits)
-
-    def _is_gripping(self, arm: str) -> bool:
-        track = self._streamer.tracks[arm]
-        measured, commanded = track.reading.measured[JAW], track.resting[JAW]
-        squeezing = commanded <= self._cell.jaws.closed + 1e-6 or measured - commanded > _STALLED
-        return bool(squeezing and measured > self._cell.jaws.empty_below)
-
-    def _is_stalled(self, arm: str) -> bool:
-        track = self._streamer.tracks[arm]
-        return bool(track.reading.measured[JAW] > max(track.resting[JAW], 0.0) + self._cell.jaws.empty_below)
-
-    def _refuse_unknown_grip(self, arm: str) -> None:
-        if self._is_stalled(arm) and not self._belief.grip(arm):
-            advice = "Resume from the recording, or take it out by hand."
-            raise ActionError("unknown_grip", f"{arm}'s jaws are closed on something that is not known. {advice}")
-
-    def _check_grip(self, arm: str) -> None:
-        if self._belief.grip(arm) and self._streamer.tracks[arm].reading.measured[JAW] <= self._cell.jaws.empty_below:
-            self._believe(self._belief.with_grip(arm, None))
-            raise ActionError("dropped", f"{arm} has lost what it held.")
+    def _refuse_unknown_grip(self, arm: str) -> Steps:
+        if not self._belief.grip(arm):
+            yield from self._jaws[arm].settle()
+            if self._jaws[arm].holding():
+                raise _unknown_grip(arm)
 
     def _admit(self, job: Job, positions: Array, world: Callable[[], World]) -> Steps:
         """Commit a motion at its earliest safe start. While the other arm rests in its way, wait for a change."""

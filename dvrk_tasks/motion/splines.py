@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike
 
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.motion.spline_kernel import NEVER, sample, time_route
-from dvrk_tasks.motion.trajectory import PERIOD, rate_excess
+from dvrk_tasks.motion.trajectory import PERIOD, ramped, rate_excess
 from dvrk_tasks.robot.model import JAW, ROLL, RateLimits
 from dvrk_tasks.scene.cell import ArmSettings
-from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
+from dvrk_tasks.scene.tool import joints_for_jaws, tool_sweep, world_from_jaws
 
+_AT_THE_LIMIT = ("bang_bang", "jerk_limited")
 _VIA_GRID = 6
+_NEWTON_STEPS = 3
+_NUDGE = 1e-6
 _SHARES_OF_LIMITS = (0.98, 0.9, 0.7)
 """A line's limits are judged at a few points, so a route that breaks them between those is timed again, slower."""
 
@@ -29,10 +32,17 @@ class Line:
     rest: Joints
     direction: Array
     length: float
+    carried: Array | None = None
+    """A point in the jaws' frame. With one, the wrist stays still, and it is this point that goes straight.
+
+    Most of an arm's error is in the wrist, and changes only when the wrist moves. The jaws then tilt with the shaft.
+    """
 
     def joints(self, distances: ArrayLike) -> Array:
         """The joints at each distance from the resting pose."""
         reached = np.append(0.0, distances)
+        if self.carried is not None:
+            return with_still_wrist(self.arm, self.rest, self.carried, reached[1:, None] * self.direction)
         poses = np.tile(world_from_jaws(self.arm, self.rest), (len(reached), 1, 1))
         poses[:, :3, 3] += reached[:, None] * self.direction
         joints = joints_for_jaws(self.arm, poses, self.rest[JAW], self.rest[ROLL])
@@ -48,6 +58,20 @@ class Line:
         return np.array([first[-1], np.abs(first).max(axis=0), np.abs(second).max(axis=0)])
 
 
+def with_still_wrist(arm: ArmSettings, start: Joints, carried: Array, shifts: Array) -> Array:
+    """For each of N shifts of a point in the jaws' frame, the joints that make it with the outer three alone."""
+    point = np.append(carried, 1.0)
+    nudges = np.vstack([np.zeros(JAW + 1), _NUDGE * np.eye(JAW + 1)[:ROLL]])
+    wanted = (world_from_jaws(arm, start) @ point)[:3] + shifts
+    joints = np.tile(start, (len(shifts), 1))
+    for _ in range(_NEWTON_STEPS):
+        jaws = tool_sweep(arm, (joints[:, None] + nudges).reshape(-1, JAW + 1))[1]
+        places = (jaws @ point)[:, :3].reshape(-1, len(nudges), 3)
+        slopes = (places[:, 1:] - places[:, :1]).transpose(0, 2, 1) / _NUDGE
+        joints[:, :ROLL] += np.linalg.solve(slopes, (wanted - places[:, 0])[..., None])[..., 0]
+    return joints
+
+
 def _spline(bang: bool, start: ArrayLike, v0: ArrayLike, end: ArrayLike, v1: ArrayLike, periods: int) -> Array:
     a, b, c, d = (np.array(part, dtype=float, ndmin=1) for part in (start, v0, end, v1))
     return sample(bang, a, b, c, d, periods, PERIOD)
@@ -59,7 +83,7 @@ def route(lift: Line, lower: Line, limits: RateLimits, timing: str) -> Array | N
     Either line may have no length. None if the route cannot be timed within the limits.
     """
     lengths, slopes = np.array([lift.length, lower.length]), np.array([lift.slopes(), lower.slopes()])
-    leave, arrive, bang = lift.joints(lift.length)[0], lower.joints(lower.length)[0], timing == "bang_bang"
+    leave, arrive, bang = lift.joints(lift.length)[0], lower.joints(lower.length)[0], timing in _AT_THE_LIMIT
     for share in _SHARES_OF_LIMITS:
         up, down, rising, crossing, falling = time_route(
             bang, lengths, slopes, arrive - leave, share * limits.velocity, share * limits.acceleration, PERIOD,
@@ -75,7 +99,7 @@ def route(lift: Line, lower: Line, limits: RateLimits, timing: str) -> Array | N
             ]
         )
         if rate_excess(positions, limits).max() <= 1:
-            return positions
+            return ramped(positions, limits)
     return None
 
 
@@ -90,4 +114,4 @@ def stroke(start: Joints, end: Joints, limits: RateLimits) -> Array:
     t = np.linspace(0, duration, math.ceil(duration / PERIOD) + 1)
     rising, falling = np.minimum(t, ramp), np.maximum(t - (duration - ramp), 0)
     share = acceleration * (rising**2 / 2 + ramp * (t - rising) - falling**2 / 2)
-    return np.asarray(start + share[:, None] * (end - start))
+    return ramped(start + share[:, None] * (end - start), limits)

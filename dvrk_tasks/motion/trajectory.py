@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.robot.model import JOINT_NAMES, PsmModel, RateLimits
@@ -39,6 +40,30 @@ def setpoint_at(positions: Array, phase: float) -> Joints:
     offset = phase - nearest
     setpoint: Joints = here + (0.5 - offset) ** 2 / 2 * (before - here) + (0.5 + offset) ** 2 / 2 * (after - here)
     return setpoint
+
+
+def velocity_at(positions: Array, phase: float) -> Joints:
+    """The speed of `setpoint_at`, which is exactly zero before and after the motion."""
+    last = len(positions) - 1
+    nearest = round(phase)
+    before, here, after = (positions[min(max(nearest + shift, 0), last)] for shift in (-1, 0, 1))
+    offset = phase - nearest
+    velocity: Joints = ((0.5 - offset) * (here - before) + (0.5 + offset) * (after - here)) / PERIOD
+    return velocity
+
+
+def ramped(positions: Array, limits: RateLimits) -> Array:
+    """A motion's moving average over the limits' ramp, which spreads every change of acceleration over that time.
+
+    It keeps the ends and the limits, and cuts corners by about a tenth of a millimetre.
+    """
+    count = round(limits.ramp / PERIOD)
+    if count < 2 or len(positions) < 2:
+        return positions
+    padded = np.pad(positions - positions[0], ((count - 1, count - 1), (0, 0)), mode="edge")
+    smooth = positions[0] + sliding_window_view(padded, count, axis=0).mean(axis=2)
+    smooth[-1] = positions[-1]
+    return np.asarray(smooth)
 
 
 def rate_excess(positions: Array, limits: RateLimits) -> Array:

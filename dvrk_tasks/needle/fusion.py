@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from dvrk_tasks.arrays import Array, Pose
-from dvrk_tasks.robot.transforms import translation
+from dvrk_tasks.robot.transforms import inverse, translation
 from dvrk_tasks.scene.needle import NeedleShape
 
 # Standard deviations: three of position in metres, then three of turn in radians.
@@ -17,7 +17,8 @@ _TOLD = np.array([3e-4, 1e-4, 3e-4, 0.02, 0.02, 0.02])
 _REGRASPED = np.array([6e-4, 2e-4, 6e-4, 0.4, 0.4, 0.4])
 """Of a grip after a handoff, which may have turned about its point in the jaws."""
 _OFFSET = np.array([3e-3, 3e-3, 3e-3, 0.06, 0.06, 0.06])
-_KINEMATICS = np.array([1.5e-4, 1.5e-4, 1.5e-4, 0.008, 0.008, 0.008])
+_KINEMATICS = np.array([0.5, 0.5, 0.5, 27.0, 27.0, 27.0])
+"""For each metre of `motion.tip_error`."""
 
 _SURPRISE = 50.0
 """A sum of squared residuals, in standard deviations, above which the needle must have moved in the jaws."""
@@ -38,10 +39,12 @@ def _difference(pose: Pose, reference: Pose) -> Array:
 
 
 class NeedleFilter:
-    def __init__(self, shape: NeedleShape, told: Pose | None) -> None:
+    def __init__(self, shape: NeedleShape, told: Pose | None, tip_error: float) -> None:
         """`told` is the first grip. A filter that starts later in a task knows as little as after a handoff."""
         self._shape, self._told, self._holder = shape, told, ""
         self._offset = np.zeros(6)
+        self._last: tuple[Pose, Pose] | None = None
+        self._kinematics = np.diag((tip_error * _KINEMATICS) ** 2)
         self._covariance = np.diag(np.append(_TOLD, _OFFSET) ** 2)
 
     def corrected(self, readings: list[Pose]) -> Pose:
@@ -51,7 +54,10 @@ class NeedleFilter:
 
     def update(self, holder: str, world_from_jaws: Pose, jaws_from_needle: Pose, readings: list[Pose]) -> Pose:
         """A better `jaws_from_needle`, from readings taken while the arm stood still."""
-        seen, noise = _mean(readings)
+        if holder == self._holder and self._last and np.allclose(jaws_from_needle, self._last[1], atol=1e-6):
+            jaws_from_needle = self._last[0]
+        seen, scatter = _mean(readings)
+        noise = scatter + self._kinematics
         as_told = not self._holder and self._told is not None and np.allclose(jaws_from_needle, self._told, atol=1e-9)
         for regrasped in (self._holder != holder and not as_told, True):
             grip, prior = jaws_from_needle, self._covariance.copy()
@@ -66,7 +72,18 @@ class NeedleFilter:
                 break
         self._holder, self._covariance = holder, covariance
         self._offset += change[6:]
-        return _turned(grip, change[:6], pivot)
+        grip = _turned(grip, change[:6], pivot)
+        needle = world_from_jaws @ grip
+        surplus = _difference(_turned(seen, -self._offset, seen[:3, 3]), needle)
+        arms_share = self._kinematics @ np.linalg.solve(noise, surplus)
+        self._last = grip, inverse(world_from_jaws) @ _turned(needle, arms_share, needle[:3, 3])
+        return grip
+
+    @property
+    def apparent_grip(self) -> Pose:
+        """The last grip together with the arm's error where it stands: what puts the needle where it is now."""
+        assert self._last is not None
+        return self._last[1]
 
     def _correct(
         self, jaws: Pose, grip: Pose, pivot: Array, prior: Array, seen: Pose, noise: Array
@@ -97,4 +114,4 @@ def _mean(readings: list[Pose]) -> tuple[Pose, Array]:
     mean[:3, :3] = turns.mean().as_matrix()
     scatter = np.hstack([poses[:, :3, 3] - mean[:3, 3], (turns * turns.mean().inv()).as_rotvec()])
     blocks = np.kron(np.eye(2), np.ones((3, 3)))
-    return mean, blocks * (scatter.T @ scatter) / (len(poses) * max(len(poses) - 1, 1)) + np.diag(_KINEMATICS**2)
+    return mean, blocks * (scatter.T @ scatter) / (len(poses) * max(len(poses) - 1, 1))

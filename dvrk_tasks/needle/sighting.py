@@ -53,7 +53,7 @@ def _rough_circle(shape: NeedleShape, points: Points) -> Pose:
     return translation(centres[best]) @ pointing(normals[best])
 
 
-def fit_needle(shape: NeedleShape, points: Points, tools: Array, eye: Array) -> NeedleFit:
+def fit_needle(shape: NeedleShape, points: Points, tools: Array, eye: Array, noise: float) -> NeedleFit:
     """The points are what is left near the needle once the tools' are removed. All is in the world frame."""
     if len(points) < _LEAST_POINTS:
         raise _refuse("too little of it shows")
@@ -72,7 +72,7 @@ def fit_needle(shape: NeedleShape, points: Points, tools: Array, eye: Array) -> 
 
     pose = circle(least_squares(misfit, np.zeros(5), loss="cauchy", f_scale=1.5, xtol=1e-3, ftol=1e-4).x)
     local = apply(inverse(pose), axes)
-    on_wire = _from_wire(shape, local) < shape.wire_radius + 0.0003
+    on_wire = _from_wire(shape, local) < shape.wire_radius + max(0.0003, 2 * noise)
     if on_wire.sum() < max(_LEAST_POINTS, 0.6 * len(points)):
         raise _refuse("the points near the jaws do not lie on its circle")
     angles = np.sort(np.arctan2(local[on_wire, 1], local[on_wire, 0]))

@@ -1,22 +1,36 @@
-"""The six grasps of a block: two on each side, with one finger in the bore (Hwang et al., section IV-B)."""
+"""Grasps of a block's wall, with one finger in the bore, wherever its outlines allow.
+
+Hwang et al. (section IV-B) use two on each side. On their own kit those land on a rib, and the corners have more room.
+"""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from dvrk_tasks.arrays import Pose
-from dvrk_tasks.robot.transforms import rotation, translation
-from dvrk_tasks.scene.block import SYMMETRY, BlockShape
-from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.distance_kernel import capsules_block_gap
+from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.robot.transforms import apply, rotation, translation
+from dvrk_tasks.scene.block import BlockShape
+from dvrk_tasks.scene.block_field import block_field
+from dvrk_tasks.scene.distance_kernel import capsules_block_gap, wall_distance
+from dvrk_tasks.scene.tool import touching_angles
 from dvrk_tasks.scene.tool_kernel import place_fingers
-from dvrk_tasks.scene.tool_shape import FINGER_LENGTH, TIP_THICKNESS, finger_capsules
+from dvrk_tasks.scene.tool_shape import FINGER_LENGTH, finger_capsules
 
+_PLACES = 12
+"""Tried between two corners."""
+_MOST_WEDGE = math.radians(28)
+"""Between the two faces of the wall. Friction holds a wedge of up to about 40 degrees."""
+_WIDEST = 1.25
+_OPENING_STEP = 0.01
 _SLANTS = (0.3, 0.55, 0.8, 1.0)
-_OFF_CENTRE = 0.001
-"""A side's two grasps are this far from its middle."""
+_POINTING_DOWN = rotation(2, math.pi / 2) @ rotation(0, math.pi)
+_LANDING = 0.00015
+"""A tip whose centre comes down nearer to the wall than this lands on it. Farther out, it pushes the block aside."""
+
+ALONG_WALL = 0.0006
+"""A tool errs most along the hinge of its jaws, which wrist pitch moves. Room is measured this far to each side too."""
 
 
 @dataclass(frozen=True)
@@ -24,17 +38,27 @@ class Style:
     """How deep the finger tips go below the block's top, and how far the open fingers stay from its wall."""
 
     depth: float
-    room: float
+    inner_room: float
+    outer_room: float
+    lean: float = 0.0
+    """Of the tool, away from the bore, which takes its wrist away from the peg."""
 
 
-STYLES = (
-    Style(0.004, 0.0009),
-    Style(0.004, 0.0006),
-    Style(0.003, 0.0005),
-    Style(0.0025, 0.0004),
-    Style(0.0018, 0.00035),
+ON_A_PEG = (
+    Style(0.003, 0.0009, 0.0009),
+    Style(0.0025, 0.0006, 0.0007),
+    Style(0.0022, 0.00036, 0.0007),
+    Style(0.0022, 0.00036, 0.00036),
+    Style(0.0022, 0.00036, 0.0019),
+    Style(0.003, 0.0008, 0.0008, lean=0.22),
+    Style(0.0022, 0.00036, 0.0006, lean=0.22),
 )
-"""In order of preference. A shallower, tighter grasp spreads the tips less, for when a peg or a block is near."""
+"""A shallow, tight grasp spreads the tips less. One with more room outside draws the block outwards as it closes."""
+
+IN_THE_AIR = (Style(0.0033, 0.0011, 0.0011), Style(0.003, 0.0008, 0.0008), Style(0.0025, 0.0005, 0.0005))
+"""With no peg in the bore, roomiest first."""
+
+DEEPEST = max(style.depth for style in (*ON_A_PEG, *IN_THE_AIR))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,52 +67,68 @@ class Grasp:
 
     block_from_jaws: Pose
     opening: float
+    tolerance: float
+    """How far the tool may err across the wall before a tip lands on top of it."""
+    draw: Array
+    """How the block moves, in its own frame, as the jaws close."""
 
 
-def _least_opening(shape: BlockShape, block_from_jaws: Pose, room: float) -> float | None:
-    """Wider is not always clearer, since the inner finger nears the far side of the bore."""
-    finger, fingers, size = finger_capsules(), np.empty((6, 8)), np.array(astuple(shape))
-    for opening in np.arange(0.05, 1.2, 0.005):
-        place_fingers(finger, block_from_jaws, opening, fingers)
-        if capsules_block_gap(fingers, size, np.eye(4), room) >= room:
-            return float(opening)
-    return None
+@cache
+def wall_places(shape: BlockShape) -> tuple[Pose, ...]:
+    """Where the wall's faces are nearly parallel, within one period: frames in its middle, with x outwards."""
+    places = []
+    for angle in (np.arange(_PLACES) - _PLACES // 2 + 1) * shape.period / _PLACES:
+        outer, inner = shape.walls_at(angle + np.array([-0.06, 0.0, 0.06]))
+        bearings = [math.atan2(wall[0, 0] - wall[2, 0], wall[2, 1] - wall[0, 1]) for wall in (outer, inner)]
+        wedge = math.remainder(bearings[0] - bearings[1], 2 * math.pi)
+        if abs(wedge) < _MOST_WEDGE:
+            places.append(translation((*(outer[1] + inner[1]) / 2, 0.0)) @ rotation(2, bearings[1] + wedge / 2))
+    return tuple(places)
 
 
 @cache
 def grasps(shape: BlockShape, style: Style) -> tuple[Grasp, ...]:
-    """All six, each opened no wider than the style needs; none if the bore is too narrow for the style."""
-    # The flat of the inner finger bridges the bore's curve, so it meets the wall a little beside the grasp point.
-    inside = math.sqrt(max(shape.bore_radius**2 - (1.6 * _OFF_CENTRE) ** 2, 0.0))
-    wall, pointing_down = (inside + shape.side) / 2, rotation(2, math.pi / 2) @ rotation(0, math.pi)
-    found = []
-    for sign in (-1, 1):
-        hinge = translation((wall, sign * _OFF_CENTRE, shape.height - style.depth + FINGER_LENGTH)) @ pointing_down
-        poses = [rotation(2, (side + 0.5) * SYMMETRY) @ hinge for side in range(3)]
-        if (opening := _least_opening(shape, poses[0], style.room)) is not None:
-            found += [Grasp(pose, opening) for pose in poses]
-    return tuple(found)
+    """All round the block, each opened no wider than the style needs; none where the bore is too narrow for it."""
+    return _all_round(shape, [_grasp(shape, place, style, 0.0) for place in wall_places(shape)])
 
 
 @cache
 def slanted_grasps(shape: BlockShape, style: Style) -> tuple[Grasp, ...]:
     """Turned in the plane of the wall, for a block that leans or lies on its side."""
-    inside = math.sqrt(max(shape.bore_radius**2 - (1.6 * _OFF_CENTRE) ** 2, 0.0))
-    pointing_down, found = rotation(2, math.pi / 2) @ rotation(0, math.pi), []
-    for slant in (*_SLANTS, *(-slant for slant in _SLANTS)):
-        # The part of the fingers that is below the block's top stays in the middle of the wall.
-        tips = translation(((inside + shape.side) / 2, 0, shape.height - style.depth / 2)) @ pointing_down
-        hinge = tips @ rotation(1, slant) @ translation((0, 0, style.depth / 2 - FINGER_LENGTH))
-        poses = [rotation(2, (side + 0.5) * SYMMETRY) @ hinge for side in range(3)]
-        if (opening := _least_opening(shape, poses[0], style.room)) is not None:
-            found += [Grasp(pose, opening) for pose in poses]
-    return tuple(found)
+    slants = (*_SLANTS, *(-slant for slant in _SLANTS))
+    return _all_round(shape, [_grasp(shape, place, style, slant) for place in wall_places(shape) for slant in slants])
 
 
-def usable_styles(cell: Cell) -> list[Style]:
-    """Those whose inner finger can open again beside a peg that stands a little beyond the bore's centre."""
-    shape, peg = cell.block.shape, cell.board.peg_diameter / 2
-    space = (shape.bore_radius + shape.side) / 2 - peg + 0.35 * (shape.bore_radius - peg)
-    spreads = {style: FINGER_LENGTH * math.sin(g.opening / 2) for style in STYLES for g in grasps(shape, style)}
-    fitting = [style for style, spread in spreads.items() if spread + TIP_THICKNESS + style.room < space]
-    return fitting or list(spreads)[-1:]
+def _all_round(shape: BlockShape, found: list[Grasp | None]) -> tuple[Grasp, ...]:
+    turns = [rotation(2, turn * shape.period) for turn in range(shape.symmetry)]
+    return tuple(
+        Grasp(turn @ grasp.block_from_jaws, grasp.opening, grasp.tolerance, apply(turn, grasp.draw))
+        for grasp in found
+        if grasp
+        for turn in turns
+    )
+
+
+def _grasp(shape: BlockShape, place: Pose, style: Style, slant: float) -> Grasp | None:
+    """The part of the fingers that is below the block's top stays in the middle of the wall, however they turn."""
+    pinch = place @ translation((0, 0, shape.height - style.depth / 2)) @ rotation(1, style.lean) @ _POINTING_DOWN
+    hinge = pinch @ rotation(1, slant) @ translation((0, 0, style.depth / 2 - FINGER_LENGTH))
+    for _ in range(2):
+        first, second = touching_angles(shape, np.eye(4), hinge, 0.8)
+        hinge = hinge @ translation((0, (FINGER_LENGTH - style.depth) * math.sin((first - second) / 4), 0))
+    draw = (style.outer_room - style.inner_room) / 2 * place[:3, 0]
+    hinge = translation(draw) @ hinge
+    outer_first = hinge[:3, 1] @ place[:3, 0] > 0
+    rooms = (style.outer_room, style.inner_room) if outer_first else (style.inner_room, style.outer_room)
+    field = block_field(shape)
+    finger = finger_capsules()
+    fingers = np.empty((6, 8))
+    # Wider is not always clearer, since the inner finger nears the far side of the bore.
+    for opening in np.arange((first + second) / 2, _WIDEST, _OPENING_STEP):
+        place_fingers(finger, hinge, opening, fingers)
+        sides = zip((fingers[:3], fingers[3:]), rooms, strict=True)
+        if all(capsules_block_gap(side, field, np.eye(4), room) >= room for side, room in sides):
+            tips = [tip + way * ALONG_WALL * hinge[:3, 0] for tip in fingers[:, 3:6] for way in (-1, 0, 1)]
+            tolerance = min(wall_distance(field, x, y) for x, y, _ in tips) - _LANDING
+            return Grasp(hinge, float(opening), tolerance, draw)
+    return None

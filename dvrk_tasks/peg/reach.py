@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from dvrk_tasks.peg.grasps import STYLES
-from dvrk_tasks.peg.routes import HEADROOM
+from dvrk_tasks.peg.grasps import DEEPEST
+from dvrk_tasks.peg.routes import headroom
 from dvrk_tasks.robot.kinematics import why_out_of_reach
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.robot.transforms import rotation, translation
@@ -16,8 +16,8 @@ from dvrk_tasks.scene.tool_shape import FINGER_LENGTH
 
 def why_board_is_out_of_reach(cell: Cell) -> str:
     """Names a peg over which an arm cannot hold its jaws upright, low and lifted; empty if there is none."""
-    low = cell.block.height - STYLES[0].depth + FINGER_LENGTH
-    high = low + cell.board.peg_height + HEADROOM
+    low = cell.block.height - DEEPEST + FINGER_LENGTH
+    high = low + cell.board.peg_height + headroom(cell)
     turns = [rotation(2, turn) @ rotation(0, math.pi) for turn in np.radians([0, 45, 90, 135])]
     for name in ARM_NAMES:
         arm = cell.arms[name]

@@ -13,8 +13,8 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import held_pose
 from dvrk_tasks.motion.splines import Line, route
 from dvrk_tasks.motion.trajectory import Trajectory, limit_breach
-from dvrk_tasks.peg.grasps import STYLES, grasps, slanted_grasps
-from dvrk_tasks.peg.place import has_room, place_goals, plan_place
+from dvrk_tasks.peg.grasps import IN_THE_AIR, grasps, slanted_grasps
+from dvrk_tasks.peg.place import has_room, is_over, place_goals, plan_place
 from dvrk_tasks.peg.routes import Router
 from dvrk_tasks.peg.transfer import sides
 from dvrk_tasks.robot.model import ARM_NAMES, JAW
@@ -34,7 +34,7 @@ _GRIPPING = 0.15
 def _grasps(cell: Cell, block: BlockEstimate, up: Array) -> list[tuple[Pose, Pose, float]]:
     """`world_from_block` with the gripped end as its top, `block_from_jaws` and the opening; the steepest first."""
     shape = cell.block.shape
-    every = [g for style in STYLES[1:] for g in (*grasps(shape, style), *slanted_grasps(shape, style))]
+    every = [g for style in IN_THE_AIR[1:] for g in (*grasps(shape, style), *slanted_grasps(shape, style))]
     ends = block.world_from_block, shape.flipped(block.world_from_block)
     scored = [
         # The jaws should point down both now and when the block stands on a peg again.
@@ -110,15 +110,17 @@ def _approach(router: Router, line: Line) -> Trajectory:
     return Trajectory(router.arm, positions)
 
 
-def plan_put_down(cell: Cell, world: World, arm: str, direction: str) -> Trajectory:
+def plan_put_down(cell: Cell, world: World, arm: str, direction: str, *, above: bool = False) -> Trajectory:
     """Onto the nearest free peg, by choice one that blocks leave in this direction, so that it is transferred anew."""
     world.require_peg(0)
     if (grip := world.grip(world.arm(arm).name)) is None:
         raise ActionError("jaws_empty", f"{arm} holds no block to put down.")
     failure = ActionError("no_room", f"No peg has room for {arm}'s block.")
-    for peg in _free_pegs(cell, world, held_pose(cell, world, grip)[:3, 3], sides(direction)[0]):
+    place = held_pose(cell, world, grip)[:3, 3]
+    pegs = _free_pegs(cell, world, place, sides(direction, len(world.board.pegs))[0])
+    for peg in sorted(pegs, key=lambda peg: not is_over(world, place, peg)):
         try:
-            return plan_place(cell, world, arm, peg, detour=True)
+            return plan_place(cell, world, arm, peg, above=above, detour=True)
         except ActionError as error:
             failure = error
     raise failure

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.errors import ActionError, suggest
-from dvrk_tasks.peg.pick import pick_goals
+from dvrk_tasks.peg.pick import best_margin, enough_margin, pick_goals
 from dvrk_tasks.peg.place import has_room
 from dvrk_tasks.peg.routes import Router
 from dvrk_tasks.peg.transfer import DIRECTIONS, VARIANTS, Transfer, sides
@@ -18,9 +18,6 @@ from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.tool import joints_for_jaws
 from dvrk_tasks.scene.world import World
 
-_EASY_GAP = 0.00055
-"""A block with less room than this around its best grasp waits for its neighbours to go."""
-
 
 def _towards_first_arm(cell: Cell) -> Array:
     return np.asarray(np.subtract(cell.arms.PSM1.base.xyz, cell.arms.PSM2.base.xyz))
@@ -29,7 +26,7 @@ def _towards_first_arm(cell: Cell) -> Array:
 def _ends(cell: Cell, world: World, direction: str) -> tuple[list[int], list[int]]:
     """The pegs that hold the blocks to move, and the free pegs that they can go to."""
     world.require_peg(0)
-    leaving, arriving = sides(direction)
+    leaving, arriving = sides(direction, len(world.board.pegs))
     sources = [peg for peg in leaving if world.block(peg)]
     if len(world.blocks) > cell.board.blocks:
         raise ActionError(
@@ -46,24 +43,25 @@ def _ends(cell: Cell, world: World, direction: str) -> tuple[list[int], list[int
 def _can_be_picked(cell: Cell, world: World, peg: int) -> bool:
     """By both arms, once only the loose blocks are left beside it."""
     alone, block = replace(world, blocks=tuple(b for b in world.blocks if b.peg < 0 or b.peg == peg)), world.block(peg)
-    return block is not None and all(next(pick_goals(Router(cell, alone, arm), block), None) for arm in ARM_NAMES)
+    return block is not None and all(pick_goals(Router(cell, alone, arm), block) for arm in ARM_NAMES)
 
 
 def _in_order(cell: Cell, world: World, arm: str, sources: list[int]) -> list[int]:
     """Blocks as listed, except that one which its neighbours hem in waits until it has room."""
 
-    def room(peg: int) -> float:
-        block = world.block(peg)
-        goal = next(pick_goals(Router(cell, world, arm), block), None) if block else None
-        return goal.gap if goal else -1.0
-
-    order, left = [], list(sources)
-    while left:
-        peg = next((peg for peg in left if room(peg) >= _EASY_GAP), None)
-        order.append(max(left, key=room) if peg is None else peg)
+    order = []
+    left = list(sources)
+    while len(left) > 1:
+        margins = {}
+        for peg in left:
+            block = world.block(peg)
+            margins[peg] = best_margin(Router(cell, world, arm), block) if block else -math.inf
+            if margins[peg] >= enough_margin(cell):
+                break
+        order.append(max(margins, key=margins.__getitem__))
         left.remove(order[-1])
         world = world.without_block(order[-1])
-    return order
+    return order + left
 
 
 def _front_to_back(cell: Cell, world: World, pegs: list[int]) -> list[int]:
@@ -107,7 +105,9 @@ def schedule(cell: Cell, world: World, direction: str, variant: str, arm: str) -
         roles, shares = [(name, name) for name in ARM_NAMES], _shares(cell, world, sources, targets)
     elif variant == "handover":
         # Each arm works on its own side of the board, so that the shafts never cross.
-        leaving, arriving = (world.board.pegs[list(side)].mean(axis=0) for side in sides(direction))
+        leaving, arriving = (
+            world.board.pegs[list(side)].mean(axis=0) for side in sides(direction, len(world.board.pegs))
+        )
         travel = arriving - leaving
         roles = [ARM_NAMES if travel @ _towards_first_arm(cell) < 0 else (ARM_NAMES[1], ARM_NAMES[0])]
     transfers = []

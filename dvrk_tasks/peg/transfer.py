@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 DIRECTIONS = ("across", "back")
 VARIANTS = ("unilateral", "parallel", "handover")
-FIRST_SIDE, SECOND_SIDE = tuple(range(6)), tuple(range(6, 12))
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,8 @@ class Transfer:
     """The peg that the picker goes to next, if any."""
 
 
-def sides(direction: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """The pegs that blocks leave, and those that they go to."""
-    return (FIRST_SIDE, SECOND_SIDE) if direction == "across" else (SECOND_SIDE, FIRST_SIDE)
+def sides(direction: str, pegs: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Of so many pegs, those that blocks leave, and those that they go to."""
+    first = tuple(range(pegs // 2))
+    second = tuple(range(pegs // 2, pegs))
+    return (first, second) if direction == "across" else (second, first)

@@ -1,11 +1,15 @@
 """The pose in which an arm waits: above its own side of the board, clear of the other arm and of the camera's view."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from dvrk_tasks.arrays import Joints
+from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import where_let_go
+from dvrk_tasks.motion.splines import Line, stroke
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.peg.routes import Router
 from dvrk_tasks.robot.model import JAW
@@ -19,6 +23,7 @@ from dvrk_tasks.scene.world import Sighting, World
 _PARKED_DEPTH = 0.062
 """From the remote centre to the jaws' hinge: little more than keeps the wrist out of the cannula."""
 
+_BACKING = (0.005, 0.012)
 _WORKING_RISES = (0.0, 0.015, 0.025, 0.035, 0.045)
 """Heights of a working arm's hinge above the pegs' tips."""
 
@@ -53,7 +58,7 @@ def _least_in_the_way(router: Router, goals: list[Joints]) -> list[Joints]:
     cell, world, model = router.cell, router.world, router.collisions
     other = world.other_arm(router.arm).name
     spots = [foot + (cell.board.peg_height + rise) * router.up for foot in world.board.pegs for rise in _WORKING_RISES]
-    sideways = world.board.world_from_board[:3, :2] * cell.block.corner  # A grasp is up to this far from its peg.
+    sideways = world.board.world_from_board[:3, :2] * cell.block.shape.corner  # A grasp is up to this far from its peg.
     spots = [spot + sideways @ way for spot in spots for way in ((1, 0), (-1, 0), (0, 1), (0, -1))]
     upright = translation(-world.board.world_from_board[:3, 3]) @ world.board.world_from_board @ rotation(0, math.pi)
     working = joints_for_jaws(cell.arms[other], np.array([translation(spot) @ upright for spot in spots]), 0.0, 0.0)
@@ -73,7 +78,33 @@ def plan_withdraw(cell: Cell, world: World, arm: str, far: bool) -> Trajectory:
         tips = apply(world_from_jaws(cell.arms[arm], world.arm(arm).resting), np.array([0.0, 0.0, FINGER_LENGTH]))
         unseen = ((b, where_let_go(cell, world.board, b)) for b in world.blocks if b.peg >= 0 and not b.coverage)
         for block, jammed in unseen:
-            if math.dist(tips, apply(jammed.world_from_block, np.array([0, 0, cell.block.height]))) < cell.block.corner:
+            if (
+                math.dist(tips, apply(jammed.world_from_block, np.array([0, 0, cell.block.height])))
+                < cell.block.shape.corner
+            ):
                 world = world.after(Sighting((block.peg,), (jammed,)))
     router = Router(cell, world, arm)
+    try:
+        return _plan(router, far)
+    except ActionError as error:
+        if error.code == "no_path" and (way := _backing_out(router, far)):
+            return way
+        raise
+
+
+def _plan(router: Router, far: bool) -> Trajectory:
     return router.plan(_waiting_goals(router, far), "wait above its side of the board", detour=far)
+
+
+def _backing_out(router: Router, far: bool) -> Trajectory | None:
+    """Jaws that are in a lying block cannot go straight up. They leave the way that they came."""
+    backwards = -world_from_jaws(router.settings, router.start)[:3, 2]
+    for length in _BACKING:
+        back = Line(router.settings, router.start, backwards, length).joints(length)[0]
+        out = stroke(router.start, back, router.cell.rate_limits)
+        if not router.collisions.obstruction(router.arm, out):
+            arms = tuple(replace(arm, resting=back) if arm.name == router.arm else arm for arm in router.world.arms)
+            with suppress(ActionError):
+                onwards = _plan(Router(router.cell, replace(router.world, arms=arms), router.arm), far)
+                return Trajectory(router.arm, np.vstack([out, onwards.positions]))
+    return None

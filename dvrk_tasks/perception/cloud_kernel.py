@@ -7,19 +7,20 @@ from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.compiled import kernel
-from dvrk_tasks.scene.distance_kernel import block_distance
+from dvrk_tasks.scene.distance_kernel import wall_distance
 
 
 @kernel
 def sort_rays(
     points: Points, peg_from_world: Pose, eye: Array, level: float, below: float, reach: float
-) -> tuple[Points, Array]:
+) -> tuple[Points, Points, Array]:
     """Split out what bears on one peg, in its frame, in which the camera is at `eye`.
 
-    Returns the points within `reach` of the z axis, and the x and y at which each ray that ends below `below`
-    crosses the plane z = `level`, if that too is within `reach`.
+    Returns the points within `reach` of the z axis; the points below `below` whose rays cross the plane
+    z = `level` within `reach`; and the x and y of those crossings.
     """
     column, crossings = np.empty((len(points), 3)), np.empty((len(points), 2))
+    passed = np.empty((len(points), 3))
     in_column = crossed = 0
     m = peg_from_world
     for i in range(len(points)):
@@ -31,12 +32,13 @@ def sort_rays(
             column[in_column, 0], column[in_column, 1], column[in_column, 2] = x, y, z
             in_column += 1
         if z < below:
+            passed[crossed, 0], passed[crossed, 1], passed[crossed, 2] = x, y, z
             back = (level - z) / (eye[2] - z)
             x, y = x + back * (eye[0] - x), y + back * (eye[1] - y)
             if x * x + y * y < reach * reach:
                 crossings[crossed, 0], crossings[crossed, 1] = x, y
                 crossed += 1
-    return column[:in_column], crossings[:crossed]
+    return column[:in_column], passed[:crossed], crossings[:crossed]
 
 
 @kernel
@@ -63,5 +65,5 @@ def outline_distances(shape: Array, points: Array, x: float, y: float, turn: flo
     distances = np.empty(len(points))
     for i in range(len(points)):
         dx, dy = points[i, 0] - x, points[i, 1] - y
-        distances[i] = block_distance(shape, (cos * dx + sin * dy, cos * dy - sin * dx, shape[2] / 2))
+        distances[i] = wall_distance(shape, cos * dx + sin * dy, cos * dy - sin * dx)
     return distances

@@ -6,16 +6,12 @@ import numpy as np
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.perception.cloud_kernel import sort_rays
+from dvrk_tasks.perception.quality import Quality
 from dvrk_tasks.perception.regions import block_reach
 from dvrk_tasks.perception.tool_mask import without_tools
 from dvrk_tasks.robot.transforms import apply, inverse
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.estimates import BoardEstimate
-
-SURFACE_BAND = 0.0006
-"""A point this near to a surface may lie on it: six times the camera's noise."""
-RAISED = 0.001
-"""Above a resting block's top by this, a point is on something else. Real scans bulge by about half of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +30,10 @@ class PegView:
     """At that level."""
     raised: Points
     """Above it, up to the top of a block that stands on the peg's tip."""
+    passed: Points
+    """The ends of the rays that went through that level."""
     clear: Array
-    """N x 2 places where a ray went through that level, so that no block's top can be there."""
+    """N x 2 places where those did, so that no block's top can be there."""
 
 
 def view_peg(cell: Cell, board: BoardEstimate, peg: int, points: Points, capsules: Array) -> PegView:
@@ -44,14 +42,17 @@ def view_peg(cell: Cell, board: BoardEstimate, peg: int, points: Points, capsule
     world_from_peg[:3, 3] = board.pegs[peg]
     peg_from_world = inverse(world_from_peg)
     eye = apply(peg_from_world, cell.world_from_camera[:3, 3])
+    quality = Quality.of(cell)
     level = cell.block.height
     cloud = np.ascontiguousarray(points, dtype=float)
-    column, clear = sort_rays(cloud, peg_from_world, eye, level, level - SURFACE_BAND, block_reach(cell) + SURFACE_BAND)
-
+    reach = block_reach(cell) + quality.band
+    column, passed, clear = sort_rays(cloud, peg_from_world, eye, level, level - 2 * quality.band, reach)
     x, y, z = column.T
-    off_peg = x * x + y * y > (cell.board.peg_diameter / 2 + SURFACE_BAND) ** 2
-    between = (z > SURFACE_BAND) & (z < cell.board.peg_height + level + RAISED)
+    off_peg = x * x + y * y > (cell.board.peg_diameter / 2 + quality.band / 2) ** 2
+    off_peg &= (z < level + quality.raised) | (x * x + y * y > (cell.board.peg_diameter / 2 + quality.raised) ** 2)
+    between = (z > quality.band) & (z < cell.board.peg_height + level + quality.raised)
     column = without_tools(column.compress(off_peg & between, axis=0), peg_from_world, capsules)
-    low, high = column[:, 2] < level - SURFACE_BAND, column[:, 2] > level + RAISED
+    low = column[:, 2] < level - quality.band
+    high = column[:, 2] > level + quality.raised
     walls, tops, raised = (column.compress(wanted, axis=0) for wanted in (low, ~low & ~high, high))
-    return PegView(world_from_peg, eye, walls, tops, raised, clear)
+    return PegView(world_from_peg, eye, walls, tops, raised, passed, clear)

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Points
-from dvrk_tasks.perception.peg_view import SURFACE_BAND, PegView, view_peg
-from dvrk_tasks.perception.top_face import SQUARE, FaceSearch, search_face
+from dvrk_tasks.perception.peg_view import PegView, view_peg
+from dvrk_tasks.perception.quality import Quality
+from dvrk_tasks.perception.top_face import FaceSearch, search_face
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.estimates import BLOCK, EMPTY, HIDDEN, PERCHED, BoardEstimate
 
@@ -15,8 +16,8 @@ MOST_CONFLICT = 0.06
 """Of the top face, that rays may go through. The search's steps alone cause up to half of this."""
 REFUTED = 0.15
 """A peg is empty when rays went through this share of the top face of every block that could rest there."""
-PERCHED_CUBES = 40
-"""Cubes, a square wide, that a raised surface must fill: about 10 square millimetres, more than stray points do."""
+PERCHED_AREA = 1e-5
+"""That a raised surface must have: more than stray points fill."""
 TOUCHING_POINTS = 5
 """Of a raised surface, at or below the peg's tip. With fewer, it is a block being carried overhead."""
 
@@ -37,12 +38,13 @@ def judge(cell: Cell, view: PegView, face: FaceSearch) -> str:
 
 
 def _is_perched(cell: Cell, raised: Points) -> bool:
-    if np.count_nonzero(raised[:, 2] < cell.board.peg_height + SURFACE_BAND) < TOUCHING_POINTS:
+    quality = Quality.of(cell)
+    if np.count_nonzero(raised[:, 2] < cell.board.peg_height + quality.band) < TOUCHING_POINTS:
         return False
     # Farther out, a surface may belong to a block that is perched on the next peg.
-    near = raised[np.hypot(raised[:, 0], raised[:, 1]) < (cell.block.side + cell.block.corner) / 2]
-    cubes = np.floor(near / SQUARE).astype(int)
-    return len(cubes) > 0 and _distinct(cubes - cubes.min(axis=0)) >= PERCHED_CUBES
+    near = raised[np.hypot(raised[:, 0], raised[:, 1]) < (cell.block.shape.side + cell.block.shape.corner) / 2]
+    cubes = np.floor(near / quality.square).astype(int)
+    return len(cubes) > 0 and _distinct(cubes - cubes.min(axis=0)) * quality.square**2 >= PERCHED_AREA
 
 
 def _distinct(cubes: NDArray[np.int_]) -> int:

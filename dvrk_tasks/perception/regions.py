@@ -4,24 +4,26 @@ import math
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array
+from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.transforms import apply, inverse
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.estimates import BoardEstimate
+
+_HELD_STRAY = 0.002
 
 BOARD_SHIFT, BOARD_TURN = 0.012, math.radians(12)
 """How far from its nominal pose the board is sought: over twice the error that a cell file may have."""
 
 
 def bore_play(cell: Cell) -> float:
-    """How far a block's centre can be from its peg's axis."""
-    return (cell.block.bore_diameter - cell.board.peg_diameter) / 2
+    """The farthest that a block's centre can be from its peg's axis."""
+    return cell.block.shape.bore_radius - cell.board.peg_diameter / 2
 
 
 def block_reach(cell: Cell) -> float:
     """How far any part of a block can be from its peg's axis."""
-    return cell.block.corner + bore_play(cell)
+    return cell.block.shape.corner + bore_play(cell)
 
 
 def board_region(cell: Cell) -> Region:
@@ -38,6 +40,19 @@ def peg_region(cell: Cell, board: BoardEstimate, peg: int) -> Region:
     """Holds the top of a block that rests around the peg. Its rays also meet the walls, and a block that is perched."""
     centre = board.pegs[peg] + cell.block.height * board.world_from_board[:3, 2]
     return _region(cell, centre, block_reach(cell))
+
+
+def held_region(cell: Cell, world_from_block: Pose, foot: Array | None) -> Region:
+    """Holds a block that is a few millimetres from where it is believed to be, and the upper part of a peg below it."""
+    up = world_from_block[:3, 2]
+    middle = world_from_block[:3, 3] + cell.block.height / 2 * up
+    radius = cell.block.shape.radius + _HELD_STRAY
+    if foot is None:
+        return _region(cell, middle, radius)
+    low = foot + cell.board.peg_height / 3 * up
+    span = math.dist(low, middle)
+    wider = max(radius, (span + radius) / 2 + cell.board.peg_diameter / 2)
+    return _region(cell, middle + (low - middle) * (wider - radius) / span, wider)
 
 
 def _region(cell: Cell, centre_in_world: Array, radius: float) -> Region:

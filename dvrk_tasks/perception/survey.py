@@ -13,7 +13,7 @@ from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.estimates import EMPTY, HIDDEN, BlockEstimate, BoardEstimate
 from dvrk_tasks.scene.world import World
 
-_STILL = 0.0003
+_STILL = 0.0004
 
 
 def survey_blocks(
@@ -50,4 +50,4 @@ def survey_blocks(
 
 def _overlap(cell: Cell, first: BlockEstimate, second: BlockEstimate) -> bool:
     centres = (block.world_from_block @ (0, 0, cell.block.height / 2, 1) for block in (first, second))
-    return first.peg == second.peg or math.dist(*centres) < 1.8 * cell.block.side
+    return first.peg == second.peg or math.dist(*centres) < 1.8 * cell.block.shape.side

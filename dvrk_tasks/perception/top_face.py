@@ -4,7 +4,7 @@ The level of the top is divided into squares. A square holds a surface, or rays 
 """
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -14,17 +14,15 @@ from numpy.typing import NDArray
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.perception.cloud_kernel import outline_distances
 from dvrk_tasks.perception.peg_view import PegView
+from dvrk_tasks.perception.quality import Quality
 from dvrk_tasks.perception.regions import bore_play
 from dvrk_tasks.robot.transforms import heading, rotation, translation
-from dvrk_tasks.scene.block import SYMMETRY, BlockShape
+from dvrk_tasks.scene.block import BlockShape
+from dvrk_tasks.scene.block_field import block_field
 from dvrk_tasks.scene.cell import Cell
 
-SQUARE = 0.0005
-"""Also the step of the search. A square gets about five pixels, so drop-outs seldom leave one unknown."""
 TURNS = 24
 """Within the block's symmetry: a step moves a corner by under two squares."""
-RIM = 0.0003
-"""Rays this near to the face's edge do not count against a pose, since the search's steps are coarse."""
 CONFLICT_WEIGHT = 3.0
 """A ray through the face refutes a pose, whereas a surface under it might be a neighbour's."""
 
@@ -42,11 +40,14 @@ class FaceSearch:
 
 def search_face(cell: Cell, view: PegView) -> FaceSearch:
     """Try every turn, and every offset that the bore allows."""
-    faces, cores = _templates(cell.block.shape)
-    half, play = _half_width(cell.block.shape), math.ceil(bore_play(cell) / SQUARE)
-    surface, clear = _evidence(view, half + play)
+    shape = cell.block.shape
+    square = Quality.of(cell).square
+    faces, cores = _templates(shape, square)
+    half = _half_width(shape, square)
+    play = math.ceil(bore_play(cell) / square)
+    surface, clear = _evidence(view, half + play, square)
     steps = np.arange(-play, play + 1)
-    i, j = np.nonzero(np.hypot(steps[:, None], steps) <= bore_play(cell) / SQUARE + 1)
+    i, j = np.nonzero(np.hypot(steps[:, None], steps) <= bore_play(cell) / square + 1)
 
     def overlaps(squares: NDArray[np.bool_], templates: NDArray[np.float32]) -> Array:
         windows = sliding_window_view(squares.astype(np.float32), (2 * half + 1, 2 * half + 1))[i, j]
@@ -55,53 +56,61 @@ def search_face(cell: Cell, view: PegView) -> FaceSearch:
 
     seen, conflict = overlaps(surface, faces), overlaps(clear, cores)
     place, turn = divmod(int(np.argmax(seen - CONFLICT_WEIGHT * conflict)), TURNS)
-    pose = translation((steps[i[place]] * SQUARE, steps[j[place]] * SQUARE, 0.0)) @ rotation(2, turn * SYMMETRY / TURNS)
+    shift = translation((steps[i[place]] * square, steps[j[place]] * square, 0.0))
+    pose = shift @ rotation(2, turn * shape.period / TURNS)
     return FaceSearch(pose, float(seen[place, turn]), float(conflict[place, turn]), float(conflict.min()))
 
 
 def score_face(cell: Cell, view: PegView, peg_from_block: Pose) -> tuple[float, float]:
     """The shares of the top face that were seen and that rays went through, for any one pose."""
-    half = _half_width(cell.block.shape) + math.ceil(bore_play(cell) / SQUARE)
-    surface, clear = _evidence(view, half)
-    depths = -wall_distances(cell.block.shape, peg_from_block, _centres(half))
-    face, core = depths > 0, depths > RIM
-    return float(surface.ravel()[face].sum() / max(face.sum(), 1)), float(
-        clear.ravel()[core].sum() / max(core.sum(), 1)
-    )
+    square = Quality.of(cell).square
+    half = _half_width(cell.block.shape, square) + math.ceil(bore_play(cell) / square)
+    surface, clear = _evidence(view, half, square)
+    depths = -wall_distances(cell.block.shape, peg_from_block, _centres(half, square))
+    face = depths > 0
+    core = depths > _rim(cell.block.shape, square)
+    seen = surface.ravel()[face].sum() / max(face.sum(), 1)
+    return float(seen), float(clear.ravel()[core].sum() / max(core.sum(), 1))
 
 
 def wall_distances(shape: BlockShape, peg_from_block: Pose, points: Array) -> Array:
     """Seen from above, each point's distance from the block's walls; negative within the top face."""
     x, y = peg_from_block[:2, 3]
-    return outline_distances(np.array(astuple(shape)), np.ascontiguousarray(points), x, y, heading(peg_from_block))
+    return outline_distances(block_field(shape), np.ascontiguousarray(points), x, y, heading(peg_from_block))
 
 
-def _evidence(view: PegView, half: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+def _evidence(view: PegView, half: int, square: float) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """The squares that hold a surface, and those that only let rays through."""
-    surface = _marked(view.tops, half)
-    return surface, _marked(view.clear, half) & ~surface
+    surface = _marked(view.tops, half, square)
+    return surface, _marked(view.clear, half, square) & ~surface
 
 
-def _marked(points: Array, half: int) -> NDArray[np.bool_]:
+def _marked(points: Array, half: int, square: float) -> NDArray[np.bool_]:
     # A border of one square takes whatever falls outside.
     squares = np.zeros((2 * half + 3, 2 * half + 3), dtype=bool)
-    i, j = (np.clip(points[:, axis] / SQUARE + half + 1.5, 0, 2 * half + 2).astype(int) for axis in (0, 1))
+    i, j = (np.clip(points[:, axis] / square + half + 1.5, 0, 2 * half + 2).astype(int) for axis in (0, 1))
     squares[i, j] = True
     return squares[1:-1, 1:-1]
 
 
-def _half_width(shape: BlockShape) -> int:
-    return math.ceil(shape.corner / SQUARE)
+def _half_width(shape: BlockShape, square: float) -> int:
+    return math.ceil(shape.corner / square)
+
+
+def _rim(shape: BlockShape, square: float) -> float:
+    """Rays this near to the face's edge do not count against a pose, since the search's steps are coarse."""
+    return 0.6 * square + shape.edge_radius / 4
 
 
 @cache
-def _centres(half: int) -> Array:
-    return np.asarray((np.indices((2 * half + 1, 2 * half + 1)).reshape(2, -1).T - half) * SQUARE)
+def _centres(half: int, square: float) -> Array:
+    return np.asarray((np.indices((2 * half + 1, 2 * half + 1)).reshape(2, -1).T - half) * square)
 
 
 @cache
-def _templates(shape: BlockShape) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+def _templates(shape: BlockShape, square: float) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """A column for each turn, marking the squares of the top face; then the same without its rim."""
-    centres = _centres(_half_width(shape))
-    depths = -np.column_stack([wall_distances(shape, rotation(2, k * SYMMETRY / TURNS), centres) for k in range(TURNS)])
-    return (depths > 0).astype(np.float32), (depths > RIM).astype(np.float32)
+    centres = _centres(_half_width(shape, square), square)
+    turns = (rotation(2, turn * shape.period / TURNS) for turn in range(TURNS))
+    depths = -np.column_stack([wall_distances(shape, turn, centres) for turn in turns])
+    return (depths > 0).astype(np.float32), (depths > min(_rim(shape, square), depths.max() / 2)).astype(np.float32)

@@ -45,6 +45,6 @@ def remembered(content: Mapping[str, Any]) -> Sighting:
         for grip in content["grips"]
     )
     board = content["board"] and BoardEstimate(
-        _array(content["board"]["pose"], 4, 4), _array(content["board"]["pegs"], 12, 3), 0.0
+        _array(content["board"]["pose"], 4, 4), _array(content["board"]["pegs"], -1, 3), 0.0
     )
     return Sighting((), blocks, board, grips=grips, remembered=True)

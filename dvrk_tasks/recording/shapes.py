@@ -1,7 +1,7 @@
 """What there is to draw: shapes, each fixed in a named frame. Frames that start with `seen/` are the robot's belief."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,11 @@ from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.scene import fiducials
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import arm_chain
-from dvrk_tasks.scene.meshes import Mesh, block_mesh, capsule_mesh, merge, slab_mesh
+from dvrk_tasks.scene.meshes import Mesh, block_mesh, board_mesh, capsule_mesh, merge
 from dvrk_tasks.scene.obstacles import obstacles_of
 
 PARTS = ("roll", "wrist_pitch", "jaws", "finger0", "finger1")
-MOST_SEEN = 8
+_DRAWN_WITHIN = 0.00015
 _OBSTACLE = (0.5, 0.52, 0.58)
 
 _ARM_COLOURS = {"PSM1": (0.45, 0.62, 0.9), "PSM2": (0.4, 0.78, 0.68)}
@@ -30,8 +30,13 @@ class Shape:
     """A mesh, or capsules."""
 
 
+def most_seen(cell: Cell) -> int:
+    """How many believed objects can be drawn: every block, and one more in each arm's jaws."""
+    return max(cell.board.blocks, 6) + len(ARM_NAMES)
+
+
 def shapes(cell: Cell, simulated: bool) -> Iterator[Shape]:
-    yield Shape("board", _BOARD, slab_mesh(cell.board.size))
+    yield Shape("board", _BOARD, board_mesh(cell.board))
     for arm in ARM_NAMES:
         links = (link for link in arm_chain(cell.arms[arm]) if len(link.capsules))
         yield from (Shape(f"{arm}/{link.name}", _ARM_COLOURS[arm], link.capsules) for link in links)
@@ -48,9 +53,9 @@ def shapes(cell: Cell, simulated: bool) -> Iterator[Shape]:
         yield Shape(
             "board", _PEG, np.hstack([feet, feet + np.array([0, 0, cell.board.peg_height - radius[0, 0]]), radius])
         )
-        block = block_mesh(cell.block.shape, 3, 2)
+        block = block_mesh(replace(cell.block.shape, edge_radius=0.0), _DRAWN_WITHIN)
         yield from (Shape(f"block{index}", _OBJECT, block) for index in range(cell.board.blocks * simulated))
-        yield from (Shape(f"seen/{index}", _SEEN, block) for index in range(MOST_SEEN))
+        yield from (Shape(f"seen/{index}", _SEEN, block) for index in range(most_seen(cell)))
     elif cell.scene == "needle":
         yield from (Shape("needle", _OBJECT, cell.needle.shape.capsules) for _ in range(simulated))
         yield Shape("seen/0", _SEEN, cell.needle.shape.capsules)

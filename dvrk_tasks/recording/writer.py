@@ -71,6 +71,7 @@ class Recorder(Observer):
         except OSError as error:
             raise InputError(f"cannot be written ({error.strerror}). Choose another place.", path) from None
         self._clock, self._origin = clock, clock.now()
+        self._most_seen = shapes.most_seen(cell)
         self._writer = Writer(self._file, use_chunking=False, index_types=IndexType.NONE, enable_crcs=False)
         self._writer.start(library="dvrk_tasks")
         self._channels = {
@@ -166,7 +167,7 @@ class Recorder(Observer):
             *(block.world_from_block for block in world.blocks),
             *(parts[g.arm][2] @ g.jaws_from_object for g in world.grips),
         ]
-        seen = (seen or ([] if world.needle is None else [world.needle]))[: shapes.MOST_SEEN]
+        seen = (seen or ([] if world.needle is None else [world.needle]))[: self._most_seen]
         others = {
             "board": world.board.world_from_board,
             **true_poses,

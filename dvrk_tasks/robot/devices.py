@@ -21,6 +21,13 @@ class ArmReading:
     """Where its motors are, if `measured` is an estimate of the joints beyond the cables."""
     sent: Joints | None = None
     """Where those motors have been sent so far."""
+    efforts: Joints | None = None
+    """In newton metres and newtons, if the controller reports them."""
+
+
+def same_setpoint(first: Joints, second: Joints) -> bool:
+    """A dVRK reports a setpoint through the tool's coupling matrix and back, so not bit for bit."""
+    return bool(abs(first - second).max() < 1e-9)
 
 
 class Arm(Protocol):
@@ -28,8 +35,11 @@ class Arm(Protocol):
 
     def read(self) -> ArmReading: ...
 
-    def servo(self, setpoint: Joints, time: float) -> None:
-        """Follow a setpoint, which the sender computed for `time` on its own clock."""
+    def servo(self, setpoint: Joints, time: float, velocity: Array | None = None) -> None:
+        """Follow a setpoint, which the sender computed for `time` on its own clock.
+
+        `velocity` is of the six joints before the jaw. A controller keeps it until the next, so the last is zero.
+        """
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,9 @@ INSERTION, ROLL, JAW = 2, 3, 6
 EFFORT_LIMITS = (3.316, 3.316, 9.878, 0.33, 0.25, 0.2, 0.16)
 """A Classic PSM's, in newton metres and newtons."""
 
+JERK_RAMP = 0.05
+"""In seconds: about the lag of the outer joints, which could not follow a sharper change."""
+
 MIN_WRIST_DEPTH = 0.045
 """The dVRK keeps the end of the shaft this far past the remote centre, so that the wrist is out of the cannula."""
 
@@ -114,10 +117,12 @@ class RateLimits:
 
     velocity: Array
     acceleration: Array
+    ramp: float = 0.0
+    """The seconds over which a change of acceleration is spread, which limits jerk."""
 
     def slowed(self, speed: float) -> "RateLimits":
         """Limits under which every motion takes `1 / speed` times as long."""
-        return RateLimits(self.velocity * speed, self.acceleration * speed**2)
+        return RateLimits(self.velocity * speed, self.acceleration * speed**2, self.ramp)
 
 
 def _per_joint(outer: float, insertion: float, wrist: float) -> Array:

@@ -7,10 +7,10 @@ import numpy as np
 from crtk_msgs.msg import StringStamped
 from sensor_msgs.msg import JointState
 
-from dvrk_tasks.arrays import Joints
+from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.motion.streamer import LONGEST_STEP
 from dvrk_tasks.motion.trajectory import PERIOD
-from dvrk_tasks.robot.devices import ArmReading
+from dvrk_tasks.robot.devices import ArmReading, same_setpoint
 from dvrk_tasks.robot.model import JAW, JOINT_NAMES, PsmModel, RateLimits
 from dvrk_tasks.ros.crtk_state import CrtkState
 from dvrk_tasks.ros.topics import now_ns, reliable, stamp_of
@@ -36,6 +36,7 @@ class CrtkArm:
         self._held = np.zeros(len(JOINT_NAMES))
         self._sent: tuple[Joints, float] | None = None
         self._refusal, self._ready = "", False
+        self._coasting = False
 
     def read(self) -> ArmReading:
         reading = self._state.read()
@@ -45,17 +46,19 @@ class CrtkArm:
             problem = problem or (deaf and f"nothing listens to {deaf}.")
             self._starting = bool(problem)
             self._start_up()
+        if problem:
+            self._stop_coasting()
         self._held, self._ready = reading.setpoint, not problem
         return replace(reading, problem=problem)
 
-    def servo(self, setpoint: Joints, time: float) -> None:
+    def servo(self, setpoint: Joints, time: float, velocity: Array | None = None) -> None:
         """The dVRK passes setpoints straight to its PID, so one that jumps or is out of range stops here."""
         if not self._ready:
             return
         before, elapsed = self._held, PERIOD
         if self._sent and time - self._sent[1] <= 4 * LONGEST_STEP * PERIOD:
             before, elapsed = self._sent[0], min(time - self._sent[1], LONGEST_STEP * PERIOD)
-        elif self._sent and np.array_equal(self._sent[0], self._held):
+        elif self._sent and same_setpoint(self._sent[0], self._held):
             elapsed = LONGEST_STEP * PERIOD
         lower, upper = np.minimum(self._model.lower, before), np.maximum(self._model.upper, before)
         gentle = np.abs(setpoint - before) <= 1.01 * self._limits.velocity * elapsed + 1e-6
@@ -64,12 +67,23 @@ class CrtkArm:
                 f"a setpoint for {JOINT_NAMES[int(safe.argmin())]} jumped or left its range, and was not sent."
             )
             self._ready = False
+            self._stop_coasting()
             return
-        self._sent, stamp = (setpoint, time), stamp_of(self._origin + round(time * 1e9))
-        for servo, part in zip(self._servos, (setpoint[:JAW], setpoint[JAW:]), strict=True):
-            message = JointState(position=part.tolist())
-            message.header.stamp = stamp
+        self._publish(setpoint, time, velocity)
+
+    def _publish(self, setpoint: Joints, time: float, velocity: Array | None) -> None:
+        self._sent = (setpoint, time)
+        self._coasting = velocity is not None and bool(velocity.any())
+        arm = JointState(position=setpoint[:JAW].tolist(), velocity=[] if velocity is None else velocity.tolist())
+        jaw = JointState(position=setpoint[JAW:].tolist())
+        for servo, message in zip(self._servos, (arm, jaw), strict=True):
+            message.header.stamp = stamp_of(self._origin + round(time * 1e9))
             servo.publish(message)
+
+    def _stop_coasting(self) -> None:
+        """The controller keeps its last velocity, which would hold the arm off its last setpoint."""
+        if self._coasting and self._sent:
+            self._publish(self._sent[0], self._sent[1] + PERIOD, np.zeros(JAW))
 
     def _start_up(self) -> None:
         state, now = self._state.operating, now_ns(self._node)

@@ -29,6 +29,7 @@ class _Joints:
     def __init__(self, node: Any, topic: str, count: int) -> None:
         self.inbox, self._count = Inbox(node, JointState, topic, newest()), count
         self.positions = np.zeros(count)
+        self.efforts = np.full(count, np.nan)
         self.flaw = "has not been heard. Is the dVRK running?"
         self.stamp = self.changed_at = 0
 
@@ -45,6 +46,8 @@ class _Joints:
             else:
                 self.changed_at = now if stamp != self.stamp else self.changed_at
                 self.flaw, self.stamp, self.positions = "", stamp, positions
+                whole = len(message.effort) == self._count
+                self.efforts = np.array(message.effort, dtype=float) if whole else np.full(self._count, np.nan)
 
 
 class CrtkState:
@@ -77,7 +80,8 @@ class CrtkState:
         measured, setpoint = (np.concatenate([j.positions for j in pair]) for pair in (self._measured, self._setpoints))
         # A pause that is over within one period has still dropped setpoints.
         problem = self._problem(now) or (interruption and f"it {interruption}")
-        return ArmReading(measured, setpoint, problem)
+        efforts = np.concatenate([joints.efforts for joints in self._measured])
+        return ArmReading(measured, setpoint, problem, efforts=efforts if np.isfinite(efforts).all() else None)
 
     def _problem(self, now: int) -> str:
         if not self.settled:

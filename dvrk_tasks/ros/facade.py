@@ -30,7 +30,9 @@ class Plant(Protocol):
 
     def read(self) -> ArmReading: ...
 
-    def servo_part(self, joints: slice, positions: Array, time: float) -> None: ...
+    def servo_part(self, joints: slice, positions: Array, time: float, velocity: Array | None = None) -> None: ...
+
+    def hold(self) -> None: ...
 
 
 class Facade:
@@ -74,15 +76,20 @@ class Facade:
                     self._warn("servo_jp is ignored, since the arm is not ready")
                 elif len(message.position) != joints.stop - joints.start or not np.isfinite(message.position).all():
                     self._warn(f"{part}servo_jp needs {joints.stop - joints.start} finite positions")
+                elif len(message.velocity) not in (0, len(message.position)) or not np.isfinite(message.velocity).all():
+                    self._warn(f"{part}servo_jp needs a finite velocity for each position, or none")
                 else:
                     stamp = nanoseconds(message.header.stamp) or now
                     self._origin = self._origin or stamp
-                    self._plant.servo_part(joints, np.array(message.position), (stamp - self._origin) / 1e9)
+                    velocity = np.array(message.velocity) if len(message.velocity) and not part else None
+                    self._plant.servo_part(joints, np.array(message.position), (stamp - self._origin) / 1e9, velocity)
 
     def publish(self) -> None:
         if self.controller.now != self._told:
             self._told = self.controller.now
             self._events.publish(self._event())
+            if not self.controller.ready:
+                self._plant.hold()
         powered, reading = self.controller.powered, self._plant.read()
         if not powered and self._version != "2.4":
             return  # Only 2.4 goes on publishing, with zero stamps.
@@ -90,6 +97,8 @@ class Facade:
         for (part, what), publisher in self._states.items():
             joints = _PARTS[part]
             message = JointState(name=self._names[joints], position=(getattr(reading, what)[joints] * powered).tolist())
+            if what == "measured" and reading.efforts is not None:
+                message.effort = (reading.efforts[joints] * powered).tolist()
             message.header.stamp = stamp
             publisher.publish(message)
         for publisher in self._poses:

@@ -21,7 +21,14 @@ BACKENDS = {"dvrk": (), "sim": ("simulator",), "gazebo": ("gazebo",)}
 PROGRAMS = (*NODES, "simulator", "gazebo", "task")
 STEP_CLOCK = "gazebo/step_clock"
 
-_IN_GAZEBO = ("sim.cable=none", "calibration.model=none", "sim.needle_slip=0")
+_IN_GAZEBO = (
+    "sim.cable=none",
+    "calibration.model=none",
+    "sim.needle_slip=0",
+    "sim.jaw_stretch=0",
+    "sim.grip={tilt: 0, shift: 0}",
+    "sim.errors={base: 0, camera: 0, camera_turn: 0, insertion: 0, joints: 0, block: 0, cables: 0}",
+)
 
 
 def backend_cell(
@@ -36,8 +43,9 @@ def backend_cell(
         raise InputError("on hardware the cell must name needle.start and needle.goal. Add them.", cell)
     sim = settings.sim
     faulty = any(odds for name, odds in sim.faults if name != "transport")
-    if backend == "gazebo" and (faulty or sim.cable != "none" or sim.needle_slip or settings.scene == "fiducials"):
-        raise InputError("Gazebo has no cable errors, slip, faults or fiducials. Use the backend sim for those.", cell)
+    wrong = sim.cable != "none" or sim.needle_slip or any(size for _, size in (*sim.errors, *sim.grip))
+    if backend == "gazebo" and (faulty or wrong or settings.scene == "fiducials"):
+        raise InputError("Gazebo has no errors, slip, faults or fiducials. Use the backend sim for those.", cell)
     if any(odds for _, odds in sim.faults.transport):
         raise InputError("sim.faults.transport is only for `run` and `campaign`. Remove it.", cell)
     return settings

@@ -16,6 +16,7 @@ from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool import world_from_jaws
 from dvrk_tasks.scene.world import World
 
+_DRAWN_WITHIN = 0.00015
 _RED, _YELLOW, _BLUE = (0.75, 0.3, 0.25), (0.95, 0.75, 0.2), (0.3, 0.4, 0.8)
 
 
@@ -28,12 +29,18 @@ def _marker(kind: int, group: str, pose: Pose, size: tuple[float, ...], colour: 
 class SceneMarkers:
     def __init__(self, cell: Cell) -> None:
         self._cell, needle = cell, merge([capsule_mesh(capsule) for capsule in cell.needle.shape.capsules])
-        meshes = [needle if cell.scene == "needle" else block_mesh(cell.block.shape), *obstacles_of(cell).surfaces()]
+        meshes = [
+            needle if cell.scene == "needle" else block_mesh(cell.block.shape, _DRAWN_WITHIN),
+            *obstacles_of(cell).surfaces(),
+        ]
         self._object, *self._obstacles = ([*map(point_message, m.vertices[m.triangles.ravel()])] for m in meshes)
 
     def __call__(self, world: World) -> Any:
         board, pose = self._cell.board, world.board.world_from_board
-        markers = [_marker(Marker.CUBE, "board", pose @ translation((0, 0, -board.size[2] / 2)), board.size, _RED)]
+        markers = [
+            _marker(Marker.CUBE, "board", pose @ translation((0, 0, top - size[2] / 2)), size, _RED)
+            for size, top in board.slabs
+        ]
         for foot in world.board.pegs if self._cell.scene == "pegs" else ():
             peg = translation(foot - pose[:3, 3]) @ pose @ translation((0, 0, board.peg_height / 2))
             markers.append(_marker(Marker.CYLINDER, "pegs", peg, (board.peg_diameter,) * 2 + (board.peg_height,), _RED))

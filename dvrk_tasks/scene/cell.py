@@ -2,18 +2,17 @@
 
 import math
 from functools import cached_property
-from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from dvrk_tasks.arrays import Joints, Points, Pose
+from dvrk_tasks.arrays import Joints, Pose
 from dvrk_tasks.robot.dvrk_files import load_model
-from dvrk_tasks.robot.model import INSERTION, JAW, PLANNED_SHARE, RATE_LIMITS, PsmModel, RateLimits
+from dvrk_tasks.robot.model import INSERTION, JAW, JERK_RAMP, PLANNED_SHARE, RATE_LIMITS, PsmModel, RateLimits
 from dvrk_tasks.robot.transforms import rotation, translation
-from dvrk_tasks.scene.block import BlockShape
+from dvrk_tasks.scene.kit_settings import Block, Board, check_kit
 from dvrk_tasks.scene.needle_settings import Endoscope, Needle
 from dvrk_tasks.scene.ros_settings import Ros
 from dvrk_tasks.scene.settings import (
@@ -66,53 +65,6 @@ class Arms(Section):
         return {"PSM1": self.PSM1, "PSM2": self.PSM2}[name]
 
 
-class Board(Section):
-    pose: Placement
-    """The centre of the top face, with z along the pegs. It need only be right to 5 mm and 5 degrees."""
-    size: tuple[Size, Size, Size]
-    """Length, width and thickness."""
-    peg_diameter: SmallSize
-    peg_height: SmallSize
-    pegs: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=12, max_length=12)]
-    """Where the twelve pegs stand on the board. Blocks start on pegs 0 to 5 and go to pegs 6 to 11."""
-    blocks: Annotated[int, Field(ge=1, le=6)]
-    """How many blocks are on the board. Fewer than six make a short task."""
-
-    @cached_property
-    def peg_feet(self) -> Points:
-        """In the board's frame."""
-        return np.column_stack([self.pegs, np.zeros(len(self.pegs))])
-
-
-class Block(Section):
-    side: SmallSize
-    """From the centre to a flat side."""
-    corner: SmallSize
-    """From the centre to a rounded corner."""
-    height: SmallSize
-    bore_diameter: SmallSize
-    mass: Annotated[float, Field(gt=0), within(0.1, "kilograms")]
-
-    @cached_property
-    def shape(self) -> BlockShape:
-        return BlockShape(self.side, self.corner, self.height, self.bore_diameter / 2)
-
-    @property
-    def moments(self) -> tuple[float, float, float]:
-        """Of inertia about its middle, roughly."""
-        axial = self.mass * (self.side**2 + (self.bore_diameter / 2) ** 2) * 0.6
-        sideways = axial / 2 + self.mass * self.height**2 / 12
-        return sideways, sideways, axial
-
-    @model_validator(mode="after")
-    def _is_a_block(self) -> "Block":
-        if not self.side < self.corner < 2 * self.side:
-            raise ValueError("block.corner must lie between block.side and twice block.side")
-        if self.bore_diameter >= 2 * self.side:
-            raise ValueError(f"block.bore_diameter leaves no wall. Make it less than {2 * self.side:g}")
-        return self
-
-
 class Camera(Section):
     distance: Annotated[Coordinate, Field(gt=0.1)]
     """From the board's centre, at which the camera looks."""
@@ -122,6 +74,11 @@ class Camera(Section):
     """About the board's z axis; at 0 the camera stands on the board's -y side."""
     pose: Placement | None = None
     """The measured pose of the optical frame. It replaces distance, tilt and azimuth."""
+    noise: Annotated[float, Field(gt=0), within(0.005, "metres")]
+    """How far its points lie from the true surfaces at the board, as a root mean square. Perception's thresholds
+    follow from this and from `pixel_size`."""
+    pixel_size: Annotated[float, Field(ge=0.00002), within(0.005, "metres")]
+    """The spacing of its points at the board, square to the view."""
 
 
 class Clearance(Section):
@@ -132,8 +89,13 @@ class Clearance(Section):
 
 
 class Motion(Section):
-    timing: Literal["stop_and_go", "spline", "sqp", "bang_bang"]
-    """How moves over the pegs are timed."""
+    timing: Literal["stop_and_go", "spline", "sqp", "bang_bang", "jerk_limited"]
+    """How moves over the pegs are timed. `jerk_limited` also ramps the acceleration of every other move."""
+    send_velocities: bool
+    """Whether `servo_jp` carries velocities, which removes most of a dVRK's lag."""
+    tip_error: Annotated[float, Field(gt=0), within(0.005, "metres")]
+    """How far a tool's tip is expected to be from where the robot believes, as a root mean square. Grasps leave
+    room for it."""
     engagement: SmallSize
     """A block is let go once its peg is this far into its bore. With the peg's whole height, it is set down."""
     speed: Annotated[float, Field(ge=0.05, le=1)]
@@ -144,6 +106,11 @@ class Motion(Section):
     patience: Seconds
     """How long a move waits for a resting arm to get out of its way."""
 
+    @property
+    def allowance(self) -> float:
+        """The room that is kept for the arms' errors, beyond `clearance`, wherever the task leaves a choice."""
+        return 2 * self.tip_error
+
 
 class Jaws(Section):
     closed: Annotated[Angle, Field(le=0)]
@@ -151,7 +118,7 @@ class Jaws(Section):
     light_squeeze: Annotated[Angle, Field(ge=0.12)]
     """How far past a block's wall the setpoint is while it is grasped and let go. In between it is at `closed`."""
     empty_below: Angle
-    """Closed jaws whose encoder reads less than this hold nothing."""
+    """Jaws that meet at less than this angle hold nothing."""
 
 
 class Calibration(Section):
@@ -186,8 +153,8 @@ class Obstacle(Section):
 class Cell(Section):
     """A work cell. Units are metres, radians and seconds."""
 
-    version: Literal[1]
-    """Of this file format."""
+    version: Literal[1, 2]
+    """Of this file format. A file of version 1, or with no version, starts from the cell `ideal`."""
     limits: Literal["stock", "fast"]
     """Joint speeds and accelerations: the dVRK's own, or those of Hwang et al."""
     scene: Literal["pegs", "needle", "fiducials"]
@@ -217,9 +184,10 @@ class Cell(Section):
     def braking_limits(self) -> RateLimits:
         """The arms' limits, less what compensating their cables needs."""
         limits = RATE_LIMITS[self.limits]
+        ramp = JERK_RAMP if self.motion.timing == "jerk_limited" else 0.0
         if not isinstance(self.arms.PSM1, CalibratedArm):
-            return limits
-        return RateLimits(limits.velocity * PLANNED_SHARE, limits.acceleration * PLANNED_SHARE)
+            return RateLimits(limits.velocity, limits.acceleration, ramp)
+        return RateLimits(limits.velocity * PLANNED_SHARE, limits.acceleration * PLANNED_SHARE, ramp)
 
     def home(self, arm: str) -> Joints:
         """Where an arm waits in the needle scene: straight down and drawn in, with its jaws open."""
@@ -236,13 +204,5 @@ class Cell(Section):
 
     @model_validator(mode="after")
     def _blocks_fit_the_board(self) -> "Cell":
-        board, block = self.board, self.block
-        if block.bore_diameter <= board.peg_diameter:
-            raise ValueError("block.bore_diameter must be larger than board.peg_diameter")
-        for index, (x, y) in enumerate(board.pegs):
-            if abs(x) + block.corner > board.size[0] / 2 or abs(y) + block.corner > board.size[1] / 2:
-                raise ValueError(f"a block on peg {index} would overhang the board. Check board.pegs and board.size")
-        for (i, first), (j, second) in combinations(enumerate(board.pegs), 2):
-            if math.dist(first, second) <= 2 * block.corner:
-                raise ValueError(f"pegs {i} and {j} are too close for two blocks. Check board.pegs and block.corner")
+        check_kit(self.board, self.block)
         return self

@@ -10,11 +10,19 @@ from pydantic import BaseModel, ValidationError
 from dvrk_tasks.errors import InputError, sentence, suggest
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.settings import Conflict
 from dvrk_tasks.shipped import cell_path
 from dvrk_tasks.text_files import read_text
 from dvrk_tasks.yaml_files import KeyPath, parse_yaml
 
-VERSION = 1
+VERSION = 2
+
+_REPLACED_BY = {
+    ("block", "outline"): ("side", "corner"),
+    ("block", "bore_outline"): ("bore_diameter",),
+    ("sim", "joint_lags"): ("lag",),
+}
+"""Detailed settings, and the simple ones that each overrules. A layer that gives only the simple ones means them."""
 
 
 @dataclass(frozen=True)
@@ -34,27 +42,38 @@ def load_cell(
     defaults: Path | None = None,
 ) -> Cell:
     """A shipped cell by name, or a file. `defaults` is a tree's own settings. Raises InputError."""
-    layers = [_file_layer(cell_path(name)) for name in (("default", "hardware") if hardware else ("default",))]
-    if defaults is not None:
-        layers.append(_file_layer(defaults))
-    if name_or_path is not None and name_or_path != "default":
-        layers.append(_file_layer(cell_path(str(name_or_path))))
-    return _validated([*layers, *map(_override_layer, overrides)])
+    own = [_file_layer(defaults)] if defaults is not None else []
+    named = [_file_layer(cell_path(str(name_or_path)))] if name_or_path is not None else []
+    changes = [_override_layer(override) for override in overrides]
+    version = _version([*own, *named], changes)
+    if name_or_path in ("default", "ideal"):
+        named = []  # These two are what others start from, so a tree's own settings go over them.
+    cautious = [_file_layer(cell_path("hardware"))] if hardware else []
+    return _validated(version, [*cautious, *own, *named, *changes])
 
 
 def stored_cell(values: dict[str, Any], source: Path) -> Cell:
-    """From a recording. Keys that its release did not have take their defaults."""
-    return _validated([_file_layer(cell_path("default")), _Layer(values, source, {(): None}, source.parent)])
+    """From a recording. Keys that its release did not have take the defaults of its version."""
+    layer = _Layer(values, source, {(): None}, source.parent)
+    return _validated(_version([layer], []), [layer])
 
 
-def _validated(layers: Sequence[_Layer]) -> Cell:
+def _version(files: Sequence[_Layer], changes: Sequence[_Layer]) -> object:
+    """The last that is named. A file that names none is older than the need to."""
+    versions = [VERSION, *(layer.values.get("version", 1) for layer in files)]
+    versions += [layer.values["version"] for layer in changes if "version" in layer.values]
+    return versions[-1]
+
+
+def _validated(version: object, changes: Sequence[_Layer]) -> Cell:
+    bases = [_file_layer(cell_path(name)) for name in (("default", "ideal") if version == 1 else ("default",))]
     merged: dict[str, Any] = {}
-    for layer in layers:
-        merged = _merge(merged, _prepared(Cell, layer.values, (), layer))
+    for layer in (*bases, *changes):
+        merged = _merge(merged, _without_overruled(_prepared(Cell, layer.values, (), layer)))
     try:
-        cell = Cell.model_validate(merged)
+        cell = Cell.model_validate(merged | {"version": version})
     except ValidationError as errors:
-        raise _explained(errors.errors()[0], layers) from None
+        raise _explained(errors.errors()[0], changes, bases[-1].source) from None
     for name in ARM_NAMES:
         _ = cell.arms[name].model  # Reads the dVRK's files now, so that a fault in them shows before anything moves.
     return cell
@@ -108,6 +127,14 @@ def _prepared(model: type[BaseModel], values: dict[str, Any], path: KeyPath, lay
     return prepared
 
 
+def _without_overruled(values: dict[str, Any]) -> dict[str, Any]:
+    for (name, detailed), simple in _REPLACED_BY.items():
+        section = values.get(name)
+        if isinstance(section, dict) and any(key in section for key in simple):
+            values = values | {name: {detailed: None} | section}
+    return values
+
+
 def _flat(value: object) -> list[object]:
     return [leaf for item in value for leaf in _flat(item)] if isinstance(value, list) else [value]
 
@@ -121,7 +148,7 @@ def _dotted(path: KeyPath) -> str:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(".")
 
 
-def _explained(error: Mapping[str, Any], layers: Sequence[_Layer]) -> InputError:
+def _explained(error: Mapping[str, Any], layers: Sequence[_Layer], base: str | Path) -> InputError:
     path: KeyPath = tuple(error["loc"])
     cause = str(error["msg"]).removeprefix("Value error, ").replace("Input should", "should")
     cause = cause.replace("Tuple should", "should").replace("valid tuple", "list").replace(" after validation", "")
@@ -132,8 +159,12 @@ def _explained(error: Mapping[str, Any], layers: Sequence[_Layer]) -> InputError
     elif error["type"] != "value_error" and isinstance(error["input"], str | int | float):
         cause += f", not {error['input']!r}"
     message = sentence(f"{_dotted(path)}: {cause}" if path else cause)
-    for end in range(len(path), -1, -1):
-        for layer in reversed(layers[1:]):
-            if path[:end] in layer.lines:
-                return InputError(message, layer.source, layer.lines[path[:end]] if end else None)
-    return InputError(message, layers[0].source)
+    conflict = error.get("ctx", {}).get("error")
+    named = [(*path, *key.split(".")) for key in conflict.keys] if isinstance(conflict, Conflict) else []
+    for suspects in (named, *([path[:end]] for end in range(len(path), 0, -1))):
+        for layer in reversed(layers):
+            for key in suspects:
+                if key in layer.lines:
+                    return InputError(message, layer.source, layer.lines[key])
+    files = [layer.source for layer in layers if isinstance(layer.source, Path)]
+    return InputError(message, files[-1] if files else base)

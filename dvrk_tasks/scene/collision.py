@@ -1,6 +1,5 @@
 """Collision checking of arms and held blocks against the believed world and each other."""
 
-from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +7,9 @@ import numpy as np
 from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.scene import fiducials, sweep_kernel
+from dvrk_tasks.scene.block_field import block_field
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.distance_kernel import blocks_gap
+from dvrk_tasks.scene.distance_kernel import blocks_gap, capsules_block_gap
 from dvrk_tasks.scene.obstacle_kernel import loaded
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool import tool_sweep
@@ -51,13 +51,16 @@ class CollisionModel:
 
     def __init__(self, cell: Cell, world: World) -> None:
         self._cell, self._world = cell, world
-        self._shape = np.array(astuple(cell.block.shape))
-        self._margins = np.array([cell.motion.clearance.arms, cell.motion.clearance.scene])
+        self._shape = block_field(cell.block.shape)
         board = world.board
-        tops = board.pegs + cell.board.peg_height * board.world_from_board[:3, 2]
+        tops = board.pegs + (cell.board.peg_height - cell.board.tip_rounding) * board.world_from_board[:3, 2]
         self._pegs = np.hstack([board.pegs, tops, np.full((len(tops), 2), cell.board.peg_diameter / 2)])
         self._blocks = np.array([block.world_from_block for block in world.blocks]).reshape(-1, 4, 4)
         self._obstacles, self._has_blocks = obstacles_of(cell), cell.scene == "pegs"
+        clearance = cell.motion.clearance
+        # Two tools that share a needle have no room for more than the least gap.
+        in_passing = clearance.arms + cell.motion.allowance * self._has_blocks
+        self._margins = np.array([clearance.arms, clearance.scene, in_passing])
         if not self._has_blocks:
             loose = world.needle is not None and not world.grips
             self._pegs = cell.needle.shape.placed(world.needle) if loose and world.needle is not None else _NO_CAPSULES
@@ -107,6 +110,16 @@ class CollisionModel:
             )
             gaps[:, 0] = np.minimum(gaps[:, 0], self._obstacles.gaps(shapes, far))
         return gaps
+
+    def tool_gaps(self, capsules: Array, far: float) -> Array:
+        """From each of N empty tools, given as capsules, to the scene; at most `far`."""
+        board = np.ascontiguousarray(self._world.board.world_from_board)
+        gaps = sweep_kernel.scene_gaps(capsules, _NO_POSES, self._shape, board, self._pegs, self._blocks, far)[:, 0]
+        return np.asarray(np.minimum(gaps, self._obstacles.gaps(capsules, far)) if self._obstacles else gaps)
+
+    def peg_gap(self, world_from_block: Pose) -> float:
+        """The gap that a block there would have to the nearest peg, its own included."""
+        return capsules_block_gap(self._pegs, self._shape, world_from_block, 4 * FAR)
 
     def room_for(self, world_from_block: Pose) -> float:
         """The gap that a block there would have to those that rest on the board."""

@@ -1,7 +1,7 @@
 """Compiled gaps between tapered capsules and blocks.
 
 A gap is negative where shapes overlap. Every function takes the least gap found so far and returns it unless it
-finds a smaller one, so that far shapes cost almost nothing. `shape` is a block's (side, corner, height, bore radius).
+finds a smaller one, so that far shapes cost almost nothing. `shape` comes from `block_field`.
 """
 
 import math
@@ -12,7 +12,9 @@ from dvrk_tasks.arrays import Array
 from dvrk_tasks.compiled import kernel
 from dvrk_tasks.robot.kinematics_kernel import Vector, along, column, dot
 
-_SIN_60 = math.sqrt(3) / 2
+HEIGHT, CORNER, EDGE, STEP, HALF_COUNT, GRID, POSTS, TABLE = range(8)
+"""Indices into a shape: three sizes; the table's step, half width and row length; where the posts and table begin."""
+
 FINEST_STEP = 1e-4
 """Along a capsule's axis. A gap to a block is too large by at most half of this."""
 
@@ -50,21 +52,30 @@ def capsule_gap(first: Array, second: Array, least: float) -> float:
 
 
 @kernel
+def wall_distance(shape: Array, x: float, y: float) -> float:
+    """Seen from above, the signed distance to a block's walls from a point in its frame."""
+    edge = (shape[HALF_COUNT] - 1) * shape[STEP]
+    y = abs(y)
+    if not (abs(x) < edge and y < edge):
+        return float(math.sqrt(x * x + y * y) - shape[CORNER])
+    u = x / shape[STEP] + shape[HALF_COUNT]
+    v = y / shape[STEP]
+    below = TABLE + int(v) * int(shape[GRID]) + int(u)
+    above = below + int(shape[GRID])
+    u -= int(u)
+    v -= int(v)
+    near = shape[below] + u * (shape[below + 1] - shape[below])
+    far = shape[above] + u * (shape[above + 1] - shape[above])
+    return float(near + v * (far - near))
+
+
+@kernel
 def block_distance(shape: Array, point: Vector) -> float:
     """The signed distance to a block's surface, from a point in its frame."""
-    side, corner, height, bore = shape[0], shape[1], shape[2], shape[3]
-    fillet = 2 * side - corner
-    x, y = point[0], abs(point[1])
-    if x / 2 + _SIN_60 * y > -x:
-        out, across = x / 2 + _SIN_60 * y, abs(y / 2 - _SIN_60 * x)
-    else:
-        out, across = -x, y
-    out -= side - fillet
-    across -= (corner - fillet) * _SIN_60
-    outside = (math.sqrt(out * out + across * across) if out > 0 and across > 0 else out) - fillet
-    flat = max(outside, bore - math.sqrt(x * x + y * y))
-    upright = abs(point[2] - height / 2) - height / 2
-    return math.sqrt(flat * flat + upright * upright) if flat > 0 and upright > 0 else max(flat, upright)
+    flat = wall_distance(shape, point[0], point[1]) + shape[EDGE]
+    upright = abs(point[2] - shape[HEIGHT] / 2) - shape[HEIGHT] / 2 + shape[EDGE]
+    core = math.sqrt(flat * flat + upright * upright) if flat > 0 and upright > 0 else max(flat, upright)
+    return float(core - shape[EDGE])
 
 
 @kernel
@@ -107,26 +118,33 @@ def capsules_gap(first: Array, second: Array, least: float) -> float:
 
 
 @kernel
-def _corners_gap(shape: Array, cornered: Array, other: Array, least: float) -> float:
-    fillet = 2 * shape[0] - shape[1]
-    radius = shape[1] - fillet
-    capsule = np.full(8, fillet)
-    for x, y in ((radius, 0.0), (-radius / 2, radius * _SIN_60), (-radius / 2, -radius * _SIN_60)):
+def _posts_gap(shape: Array, posted: Array, other: Array, least: float) -> float:
+    """From the upright edges of one block's outside wall to another block."""
+    post = np.zeros(8)
+    for at in range(int(shape[POSTS]), len(shape), 2):
         for i in range(3):
-            capsule[i] = cornered[i, 0] * x + cornered[i, 1] * y + cornered[i, 3]
-            capsule[3 + i] = capsule[i] + cornered[i, 2] * shape[2]
-        least = capsule_block_gap(capsule, shape, other, least)
+            foot = posted[i, 0] * shape[at] + posted[i, 1] * shape[at + 1] + posted[i, 3]
+            post[i] = foot
+            post[3 + i] = foot + posted[i, 2] * shape[HEIGHT]
+        low = to_frame(other, (post[0], post[1], post[2]))
+        high = to_frame(other, (post[3], post[4], post[5]))
+        lean = math.sqrt((high[0] - low[0]) ** 2 + (high[1] - low[1]) ** 2)
+        if wall_distance(shape, (low[0] + high[0]) / 2, (low[1] + high[1]) / 2) - lean / 2 >= least:
+            continue
+        steps = 4 + int(lean / (2 * FINEST_STEP))
+        for step in range(steps + 1):
+            least = min(least, block_distance(shape, along(low, step / steps, along(high, -1.0, low))))
     return least
 
 
 @kernel
 def blocks_gap(shape: Array, first: Array, second: Array, least: float) -> float:
-    """Between two blocks with nearly parallel bores, where a corner of one is always what is nearest.
-
-    The corners' capsules stick out above and below, so for stacked or crossed blocks the gap errs on the small side.
-    """
+    """Between two blocks, for which an upright edge of one is taken to be what is nearest."""
     apart = to_frame(first, column(second, 3))
-    lean = shape[2] / 4 if abs(dot(column(first, 2), column(second, 2))) > 0.97 else shape[2]
-    if math.sqrt(apart[0] ** 2 + apart[1] ** 2) > 2 * shape[1] + least + lean:
+    parallel = abs(dot(column(first, 2), column(second, 2))) > 0.97
+    lean = shape[HEIGHT] / 4 if parallel else shape[HEIGHT]
+    if math.sqrt(apart[0] ** 2 + apart[1] ** 2) > 2 * shape[CORNER] + least + lean:
         return least
-    return _corners_gap(shape, second, first, _corners_gap(shape, first, second, least))
+    if abs(apart[2]) > 2 * shape[HEIGHT] + 2 * shape[CORNER] + least:
+        return least
+    return _posts_gap(shape, second, first, _posts_gap(shape, first, second, least))

@@ -17,14 +17,14 @@ _MOST_BYTES = 64 * 2**20
 
 
 @cache
-def read_mesh(path: Path) -> Mesh:
-    """An STL, OBJ or PLY file, in metres."""
+def read_mesh(path: Path, unit: float = 1.0) -> Mesh:
+    """An STL, OBJ or PLY file, whose unit is so many metres."""
     import open3d as o3d
 
     read_bytes(path, _MOST_BYTES)
     with o3d.utility.VerbosityContextManager(o3d.utility.VerbosityLevel.Error):
         found = o3d.io.read_triangle_mesh(str(path))
-    mesh = Mesh(np.array(found.vertices), np.array(found.triangles, dtype=np.uint32))
+    mesh = Mesh(unit * np.array(found.vertices), np.array(found.triangles, dtype=np.uint32))
     if not len(mesh.triangles) or not np.isfinite(mesh.vertices).all():
         raise InputError("holds no triangles that can be read. Give an STL, OBJ or PLY file.", path)
     if (size := np.ptp(mesh.vertices, axis=0).max()) > 2:

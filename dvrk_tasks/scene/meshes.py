@@ -3,19 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dvrk_tasks.arrays import Array, Points, Pose
-from dvrk_tasks.robot.transforms import apply
+from dvrk_tasks.robot.transforms import apply, translation
 from dvrk_tasks.scene.block import BlockShape
-from dvrk_tasks.scene.cell import Board
+from dvrk_tasks.scene.kit_settings import Board
 
-# These keep a peg's or a block's facets within 0.02 mm of its true surface, and a tool's within 0.3 mm.
+# These keep a peg's or a block's facets within 0.06 mm of its true surface, and a tool's within 0.3 mm.
 PEG_SIDES = 24
-STEPS_PER_CORNER, STEPS_PER_SIDE = 8, 12
+BLOCK_TOLERANCE = 0.00002
+EDGE_STEPS = 2
 CAPSULE_SIDES, CAP_STEPS = 12, 3
 
 
@@ -46,16 +47,51 @@ def slab_mesh(size: ArrayLike) -> Mesh:
     return _prism(corners, -thickness, 0.0)
 
 
+def board_mesh(board: Board) -> Mesh:
+    """The board and its frame, without the pegs."""
+    return merge([slab_mesh(size).moved(translation((0.0, 0.0, top))) for size, top in board.slabs])
+
+
 def peg_mesh(board: Board) -> Mesh:
     """One peg, with its foot at the origin."""
-    return _prism(_circle(PEG_SIDES) * board.peg_diameter / 2, 0.0, board.peg_height)
+    circle = _circle(PEG_SIDES)
+    radius = board.peg_diameter / 2
+    rings = [_at(0 * circle, 0.0), _at(circle * radius, 0.0)]
+    rings += [_at(circle * (radius - inset), board.peg_height - drop) for inset, drop in _edge(board.tip_rounding)]
+    rings.append(_at(0 * circle, board.peg_height))
+    return Mesh(np.vstack(rings), _bands(len(rings), PEG_SIDES))
 
 
-def block_mesh(shape: BlockShape, per_corner: int = STEPS_PER_CORNER, per_side: int = STEPS_PER_SIDE) -> Mesh:
+def block_sections(shape: BlockShape, tolerance: float) -> Array:
+    """S x N x 3: rings around the bore. They go up the outside wall, across the top, and down the bore."""
+    outer, bore = shape.rings(tolerance)
+    edge = _edge(shape.edge_radius)
+    profile = [*edge[::-1], *((inset, shape.height - drop) for inset, drop in edge)]
+    rings = [_at(outer - inset * _outwards(outer), height) for inset, height in profile]
+    rings += [_at(bore + inset * _outwards(bore), height) for inset, height in profile[::-1]]
+    return np.array(rings)
+
+
+@lru_cache(maxsize=8)
+def block_mesh(shape: BlockShape, tolerance: float = BLOCK_TOLERANCE) -> Mesh:
     """A block in its own frame."""
-    outer, bore = shape.rings(per_corner, per_side)
-    rings = [_at(outer, 0.0), _at(outer, shape.height), _at(bore, shape.height), _at(bore, 0.0)]
-    return Mesh(np.vstack(rings), _bands(len(rings) + 1, len(outer)) % np.uint32(len(rings) * len(outer)))
+    sections = block_sections(shape, tolerance)
+    rings, count, _ = sections.shape
+    return Mesh(sections.reshape(-1, 3), _bands(rings + 1, count) % np.uint32(rings * count))
+
+
+def _edge(radius: float) -> list[tuple[float, float]]:
+    """A rounded edge, from the wall to the face: how far in from the one, and how far from the other."""
+    angles = np.linspace(0, math.pi / 2, EDGE_STEPS + 1) if radius else [0.0]
+    return [(radius * (1 - math.cos(angle)), radius * (1 - math.sin(angle))) for angle in angles]
+
+
+def _outwards(ring: Array) -> Array:
+    """The unit normals of an anticlockwise ring."""
+    ahead = np.roll(ring, -1, axis=0) - ring
+    ahead /= np.linalg.norm(ahead, axis=1, keepdims=True)
+    normals = (ahead + np.roll(ahead, 1, axis=0))[:, ::-1] * (1, -1)
+    return np.asarray(normals / np.linalg.norm(normals, axis=1, keepdims=True))
 
 
 def capsule_mesh(capsule: Array) -> Mesh:

@@ -11,9 +11,12 @@ from dvrk_tasks.scene.cell_file import load_cell
 
 _HEAD = """# Cell reference
 
-`dvrk-tasks keys` generates this page. A cell is a YAML file with `version: 1` and any of these keys. Units are metres,
+`dvrk-tasks keys` generates this page. A cell is a YAML file with `version: 2` and any of these keys. Units are metres,
 radians and seconds. Later layers win: the defaults below; `config/hardware.yaml` on a dVRK; a YAML file with the
 tree's name, beside it; `--cell FILE`; each `--set KEY=VALUE`. Paths are relative to the file that names them.
+
+The defaults are the kit of Hwang et al., with a real lab's errors. A file of version 1 starts from `config/ideal.yaml`
+instead, so it means what it always has. The other shipped cells are `lopsided` and `d405`.
 
 | key | default | |
 |---|---|---|

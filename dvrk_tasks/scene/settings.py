@@ -11,6 +11,14 @@ from dvrk_tasks.robot.transforms import from_xyz_rpy
 S = TypeVar("S", bound="Section")
 
 
+class Conflict(ValueError):
+    """Settings that do not go together. `keys` name them within their section, so that their file can be found."""
+
+    def __init__(self, cause: str, *keys: str) -> None:
+        super().__init__(cause)
+        self.keys = keys
+
+
 def within(limit: float, unit: str) -> AfterValidator:
     def check(value: float) -> float:
         if abs(value) > limit:

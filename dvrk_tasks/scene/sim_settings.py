@@ -20,7 +20,19 @@ class SimulatedCamera(Section):
     resolution: tuple[Annotated[int, Field(gt=0, le=4096)], Annotated[int, Field(gt=0, le=4096)]]
     """Width and height in pixels."""
     noise: SmallDistance
-    """Standard deviation along each ray."""
+    """Standard deviation along each ray, afresh for each pixel."""
+    smooth_error: SmallDistance
+    """Standard deviation along each ray of an error that varies smoothly, and stays the same from image to image."""
+    smooth_at: Annotated[float, Field(ge=0.05), within(3.0, "metres")]
+    """The distance at which `smooth_error` holds. It grows with the square of the distance."""
+    smooth_pixels: Annotated[float, Field(ge=1, le=200)]
+    """Over how many pixels the smooth error is correlated."""
+    edge_outliers: Share
+    """Of the pixels at a jump in depth, those that are up to 2.4 mm out."""
+    baseline: Annotated[float, within(0.5, "metres")]
+    """Of the projector or second lens, along the image's x axis. What it cannot see has no points."""
+    tool_returns: Share
+    """Of the pixels on a tool, those that give a point."""
     dropout: Annotated[float, Field(ge=0, le=1)]
     """The share of pixels lost at random; surfaces seen at a grazing angle lose more."""
 
@@ -91,17 +103,53 @@ class Faults(Section):
     """For each goal, in the embedded simulator only."""
 
 
+class Errors(Section):
+    base: SmallDistance
+    """Of each arm's base."""
+    camera: SmallDistance
+    """Of the camera's place."""
+    camera_turn: Annotated[float, Field(ge=0), within(0.2, "radians")]
+    """Of the camera, about its own centre."""
+    insertion: SmallDistance
+    """Of the zero of each arm's insertion."""
+    joints: Annotated[float, Field(ge=0), within(0.2, "radians")]
+    """Of the zeros of each arm's yaw and pitch."""
+    block: Annotated[float, Field(ge=0), within(0.002, "metres")]
+    """Of the blocks' width."""
+    cables: Annotated[float, Field(ge=0, le=10)]
+    """What no cable model can learn, as a multiple of what is left on real recordings."""
+
+
+class GripSlip(Section):
+    tilt: Annotated[float, Field(ge=0), within(0.5, "radians")]
+    """A block turns in the jaws by up to this, as they take its weight."""
+    shift: Annotated[float, Field(ge=0), within(0.002, "metres")]
+    """It also slides by up to this. With either, a block that is forced against something turns for good."""
+
+
+Lag = Annotated[float, Field(ge=0.008), within(0.2, "seconds")]
+
+
 class Simulation(Section):
     cable: Literal["none", "new", "worn"]
     """Errors between the encoders and the true joints."""
-    lag: Annotated[float, Field(ge=0.008), within(0.2, "seconds")]
-    """How far the joints trail a steadily moving setpoint."""
+    errors: Errors
+    """How the truth differs from what the robot knows after calibration. The seed draws each direction."""
+    lag: Lag
+    """How far every joint trails a steadily moving setpoint that carries no velocity."""
+    joint_lags: tuple[Lag, Lag, Lag, Lag, Lag, Lag, Lag] | None
+    """The same for each joint and the jaw, in place of `lag`. Setting `lag` alone removes it."""
+    jaw_stretch: Share
+    """The share of a squeeze that the jaw's encoder does not show."""
+    grip: GripSlip
     board_shift: SmallDistance
     """The seed moves the board by up to this along each of its x and y axes."""
     board_turn: Annotated[Angle, Field(ge=0)]
     """The seed turns the board by up to this about its z axis."""
     block_offset: SmallDistance
     """The seed moves each block off its peg's axis by up to this, as far as the bore allows."""
+    block_gap: SmallDistance
+    """The least gap between two blocks at the start."""
     needle_slip: Annotated[Angle, Field(ge=0, le=1.5)]
     """How far the needle turns in the jaws after each handoff but the last."""
     tracker: Tracker
@@ -111,3 +159,8 @@ class Simulation(Section):
     latency: Latency
     time_limit: Annotated[float, Field(gt=0)]
     """Simulated seconds after which a run is halted as failed."""
+
+    @property
+    def lags(self) -> tuple[float, ...]:
+        """Of the six joints and the jaw."""
+        return self.joint_lags or (self.lag,) * 7

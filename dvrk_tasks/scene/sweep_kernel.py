@@ -10,7 +10,9 @@ import numpy as np
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.compiled import kernel
 from dvrk_tasks.robot.kinematics_kernel import column
-from dvrk_tasks.scene.distance_kernel import blocks_gap, capsules_block_gap, capsules_gap, to_frame
+from dvrk_tasks.scene.distance_kernel import CORNER, HEIGHT, blocks_gap, capsules_block_gap, capsules_gap, to_frame
+
+_OVER = 0.002
 
 
 @kernel
@@ -35,7 +37,7 @@ def scene_gaps(
         if lowest < pegs_top + far:
             least = capsules_gap(tool, pegs, least)
         for b in range(len(blocks)):
-            if lowest < to_frame(world_from_board, column(blocks[b], 3))[2] + shape[2] + shape[1] / 4 + far:
+            if lowest < to_frame(world_from_board, column(blocks[b], 3))[2] + shape[HEIGHT] + shape[CORNER] / 4 + far:
                 least = capsules_block_gap(tool, shape, blocks[b], least)
         gaps[n, 0] = least
         if len(held):
@@ -50,25 +52,41 @@ def scene_gaps(
                 + pose[2, 2] * world_from_board[2, 2]
             )
             lowest = to_frame(world_from_board, (pose[0, 3], pose[1, 3], pose[2, 3]))[2]
-            lowest += min(upright, 0.0) * shape[2] - shape[1] * math.sqrt(max(0.0, 1 - upright**2))
+            lowest += min(upright, 0.0) * shape[HEIGHT] - shape[CORNER] * math.sqrt(max(0.0, 1 - upright**2))
             gaps[n, 2] = min(far, lowest)
     return gaps
+
+
+@kernel
+def _is_over(tool: Array, shape: Array, world_from_block: Array) -> bool:
+    """Whether the point between a tool's finger tips is around a block's wall, or straight above it."""
+    tips = ((tool[3, 3] + tool[6, 3]) / 2, (tool[3, 4] + tool[6, 4]) / 2, (tool[3, 5] + tool[6, 5]) / 2)
+    x, y, z = to_frame(world_from_block, tips)
+    return bool(math.sqrt(x * x + y * y) < shape[CORNER] + _OVER and z > shape[HEIGHT] / 2)
 
 
 @kernel
 def pair_slack(
     mine: Array, my_held: Array, i: int, theirs: Array, their_held: Array, j: int, shape: Array, margins: Array
 ) -> float:
-    """How far two arms are outside their margins (tool to tool, then anything to a held block); at most zero."""
-    tools = capsules_gap(mine[i], theirs[j], margins[0]) - margins[0]
-    least = margins[1]
+    """How far two arms are outside their margins; at most zero.
+
+    `margins` are from tool to tool and from a tool to a held block, for a handover; and then one for all else.
+    """
+    handing_over = (len(their_held) > 0 and _is_over(mine[i], shape, their_held[j])) or (
+        len(my_held) > 0 and _is_over(theirs[j], shape, my_held[i])
+    )
+    to_tool = margins[0] if handing_over else margins[2]
+    to_block = margins[1] if handing_over else margins[2]
+    tools = capsules_gap(mine[i], theirs[j], to_tool) - to_tool
+    least = to_block
     if len(their_held):
         least = capsules_block_gap(mine[i], shape, their_held[j], least)
     if len(my_held):
         least = capsules_block_gap(theirs[j], shape, my_held[i], least)
         if len(their_held):
             least = blocks_gap(shape, my_held[i], their_held[j], least)
-    return float(min(tools, least - margins[1]))
+    return float(min(tools, least - to_block))
 
 
 @kernel

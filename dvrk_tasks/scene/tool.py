@@ -1,13 +1,12 @@
 """An arm's tool in the world frame: where its jaws are, and the capsules that it fills."""
 
-from dataclasses import astuple
-
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.robot.kinematics import inverse_many
 from dvrk_tasks.robot.transforms import inverse
 from dvrk_tasks.scene.block import BlockShape
+from dvrk_tasks.scene.block_field import block_field
 from dvrk_tasks.scene.cell import ArmSettings
 from dvrk_tasks.scene.distance_kernel import capsules_block_gap
 from dvrk_tasks.scene.tool_kernel import place_fingers, place_tool
@@ -52,10 +51,10 @@ def joints_for_jaws(arm: ArmSettings, poses: Array, jaw: float, near_roll: float
 
 def touching_angles(block: BlockShape, world_from_block: Pose, jaws: Pose, opening: float) -> list[float]:
     """For each finger, the angle of the jaws at which it meets a block as they close from `opening`."""
-    shape, fingers, touching = np.array(astuple(block)), np.empty((6, 8)), []
+    shape, fingers, touching = block_field(block), np.empty((6, 8)), []
     for side in (slice(0, 3), slice(3, 6)):
         narrow, wide = 0.0, opening
-        for _ in range(6):
+        for _ in range(7):
             place_fingers(_FINGER, jaws, (narrow + wide) / 2, fingers)
             clear = capsules_block_gap(fingers[side], shape, world_from_block, 0.0) >= 0
             narrow, wide = (narrow, (narrow + wide) / 2) if clear else ((narrow + wide) / 2, wide)

@@ -12,6 +12,7 @@ from dvrk_tasks.robot.model import CLASSIC_NEEDLE_DRIVER
 SHAFT_RADIUS = 0.00415
 LINK_RADIUS = 0.00315
 FINGER_LENGTH = 0.0106
+JAWS_TIP = np.array([0.0, 0.0, FINGER_LENGTH])
 HUB_WIDTH, HUB_THICKNESS = 0.005, 0.00225
 TIP_WIDTH, TIP_THICKNESS = 0.0016, 0.001  # The taper is this project's estimate.
 

@@ -44,6 +44,8 @@ class Sighting:
     """Better estimates of grips that the arms still have."""
     remembered: bool = False
     """Whether it is a whole belief from before a restart. It only fills in what the motion server does not know."""
+    lost: tuple[str, ...] = ()
+    """Arms whose jaws were seen to be empty."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +85,7 @@ class World:
     def after(self, sighting: Sighting) -> "World":
         kept = tuple(block for block in self.blocks if block.peg not in sighting.pegs)
         better = {grip.arm: grip for grip in sighting.grips}
-        grips = tuple(better.get(grip.arm, grip) for grip in self.grips)
+        grips = tuple(better.get(grip.arm, grip) for grip in self.grips if grip.arm not in sighting.lost)
         needle = self.needle if sighting.needle is None else sighting.needle
         world = replace(self, blocks=kept + sighting.blocks, grips=grips, needle=needle)
         board = sighting.board

@@ -1,18 +1,28 @@
 """A simulated arm."""
 
-import math
-
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.robot.devices import ArmReading
-from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.sim.cables import Cables
+from dvrk_tasks.robot.model import EFFORT_LIMITS, JAW, ROLL
 from dvrk_tasks.sim.gripper import Gripper
 from dvrk_tasks.sim.referee import Referee
+from dvrk_tasks.sim.transmission import Transmission
 from dvrk_tasks.sim.truth import Truth
 
 ALL_JOINTS = slice(0, JAW + 1)
+
+_JOINTS_FROM_DISCS = np.array(
+    [[-1.5632, 0, 0, 0], [0, 1.0186, 0, 0], [0, -0.8306, 0.6089, 0.6089], [0, 0, -1.2177, 1.2177]]
+)
+"""The Large Needle Driver's coupling. A dVRK reports setpoints through it and back, so their last bits change."""
+_DISCS_FROM_JOINTS = np.linalg.inv(_JOINTS_FROM_DISCS)
+_JAW_GAIN = 2.0
+"""Of the jaw's servo, in newton metres a radian."""
+_JAW_FRICTION = 0.008
+"""In newton metres. This project's estimate."""
+_LEAST_STEP = 0.002
+_LONGEST_STEP = 0.05
 
 
 class SimulatedArm:
@@ -29,47 +39,102 @@ class SimulatedArm:
         gripper: Gripper,
         servos: Array,
         start: Joints,
-        rng: np.random.Generator,
+        transmission: Transmission,
     ) -> None:
-        self._name, self._truth, self._referee, self._gripper, self._servos = name, truth, referee, gripper, servos
-        self._model, self._setpoint = truth.cell.arms[name].model, start
-        cell = truth.cell
-        self._cables = None if cell.sim.cable == "none" else Cables(cell.sim.cable, name, start[:JAW], rng)
-        if self._cables and name in truth.held:
-            command = np.append(self._cables.rest_at(start[:JAW]), start[JAW])
+        self._name = name
+        self._truth = truth
+        self._referee = referee
+        self._gripper = gripper
+        self._servos = servos
+        self._transmission = transmission
+        self._model = truth.cell.arms[name].model
+        self._lags = truth.lags
+        self._setpoint = start
+        if name in truth.held:
+            command = np.append(transmission.rest_at(start[:JAW]), start[JAW])
             self._setpoint = np.clip(command, self._model.lower, self._model.upper)
-        self._slack, self._read_at = np.zeros(JAW + 1), truth.time
-        self.drive()
-        self._lagging = self._slack.copy()
+        self._echo = self._setpoint
+        self._slack = self._setpoint[:JAW] - transmission.follow(self._setpoint[:JAW])
+        """How far the motors' targets are ahead of the joints' own."""
+        self._lagging_slack = self._slack.copy()
+        self._lagging_speed = np.zeros(JAW)
+        self._slack_speed = np.zeros(JAW)
+        self._jaw_heading = 0.0
+        self._read_at = self._sent_at = truth.time
+        self._servos[:JAW] = self._setpoint[:JAW] - self._slack
+        self.drive_jaw()
 
     def read(self) -> ArmReading:
         """The encoders are on the motors, so they show none of the cables' errors."""
-        joints = self._truth.joints(self._name)
-        if self._cables:
-            now = self._truth.time
-            self._lagging += (self._slack - self._lagging) * -math.expm1(
-                (self._read_at - now) / self._truth.cell.sim.lag
-            )
-            self._read_at = now
-            joints += self._lagging
+        truth = self._truth
+        self._catch_up()
+        joints = truth.joints(self._name)
+        joints[:JAW] += self._lagging_slack
+        shown_squeeze = (1 - truth.cell.sim.jaw_stretch) * (joints[JAW] - self._setpoint[JAW])
+        joints[JAW] = self._setpoint[JAW] + shown_squeeze
+        efforts = np.empty(JAW + 1)
+        efforts[:JAW] = truth.efforts(self._name)
+        jaw_effort = _JAW_FRICTION * self._jaw_heading - _JAW_GAIN * shown_squeeze
+        efforts[JAW] = min(max(jaw_effort, -EFFORT_LIMITS[JAW]), EFFORT_LIMITS[JAW])
         faulted = self._name in self._gripper.faults.faulted
-        return ArmReading(joints, self._setpoint, "it is in FAULT, which only an operator may clear." * faulted)
+        if faulted:
+            self.hold()
+        problem = "it is in FAULT, which only an operator may clear." if faulted else ""
+        return ArmReading(joints, self._echo, problem, efforts=efforts)
 
-    def servo(self, setpoint: Joints, time: float) -> None:
-        self.servo_part(ALL_JOINTS, setpoint, time)
+    def servo(self, setpoint: Joints, time: float, velocity: Array | None = None) -> None:
+        """Follow a setpoint. With a velocity, the joints no longer trail it."""
+        self.servo_part(ALL_JOINTS, setpoint, time, velocity)
 
-    def servo_part(self, joints: slice, positions: Array, time: float) -> None:
+    def servo_part(self, joints: slice, positions: Array, time: float, velocity: Array | None = None) -> None:
         """Over ROS the jaw's setpoints come apart from the arm's."""
         if self._name in self._gripper.faults.faulted:
             return
         self._referee.see_setpoint(self._name, joints, self._setpoint, positions, time)
-        setpoint = self._setpoint.copy()
+        before = self._setpoint
+        setpoint = before.copy()
         setpoint[joints] = positions
         self._setpoint = np.minimum(np.maximum(setpoint, self._model.lower), self._model.upper)
-        self.drive()
+        self._echo = self._setpoint.copy()
+        self._echo[ROLL:] = _JOINTS_FROM_DISCS @ (_DISCS_FROM_JOINTS @ self._setpoint[ROLL:])
+        if jaw_step := self._setpoint[JAW] - before[JAW]:
+            self._jaw_heading = float(np.sign(jaw_step))
+        if joints.start < JAW:
+            self._drive_joints(velocity)
+        self.drive_jaw()
 
-    def drive(self) -> None:
-        """Pass the setpoint on to the servos."""
-        self._servos[:JAW] = self._cables.follow(self._setpoint[:JAW]) if self._cables else self._setpoint[:JAW]
-        self._slack[:JAW] = self._setpoint[:JAW] - self._servos[:JAW]
+    def hold(self) -> None:
+        """Drop the last velocity, as a controller does that stops taking setpoints."""
+        self._drive_joints(None)
+
+    def drive_jaw(self) -> None:
+        """Pass the jaw's setpoint on to the fingers, as far as what they hold allows."""
         self._servos[JAW:] = self._gripper.command(float(self._setpoint[JAW])) / 2
+
+    def _catch_up(self) -> None:
+        """Pass the slack through the same critically damped servo as the joints, so that their sum is the motors."""
+        if not (elapsed := self._truth.time - self._read_at):
+            return
+        self._read_at = self._truth.time
+        rate = 2 / self._lags
+        target = self._slack + self._lags * self._slack_speed
+        error = self._lagging_slack - target
+        slope = self._lagging_speed + rate * error
+        decay = np.exp(-rate * elapsed)
+        self._lagging_slack = target + (error + slope * elapsed) * decay
+        self._lagging_speed = (self._lagging_speed - rate * slope * elapsed) * decay
+
+    def _drive_joints(self, velocity: Array | None) -> None:
+        """A servo that damps towards a velocity acts as if its target were ahead, by its lag times that velocity."""
+        self._catch_up()
+        true = self._transmission.follow(self._setpoint[:JAW])
+        slack = self._setpoint[:JAW] - true
+        elapsed = min(max(self._truth.time - self._sent_at, _LEAST_STEP), _LONGEST_STEP)
+        self._sent_at = self._truth.time
+        if velocity is None or not velocity.any():
+            self._slack_speed = np.zeros(JAW)
+            self._servos[:JAW] = true
+        else:
+            self._slack_speed = (slack - self._slack) / elapsed
+            self._servos[:JAW] = true + self._lags * (velocity - self._slack_speed)
+        self._slack = slack

@@ -28,3 +28,22 @@ def drive(terms: Array, mixing: Array, state: Array, command: Array, kicks: Arra
         for j in range(6):
             error += mixing[0, i, j] * command[j] + mixing[1, i, j] * state[1, j] * tension
         out[i] = command[i] + error
+
+
+@kernel
+def drift(state: Array, travel: Array, kicks: Array) -> None:
+    """Move six smooth random processes on, each by its own travel in correlation lengths.
+
+    The second row of `state` is white noise through one low-pass filter, and the first is that through another. Their
+    steady covariance is [[1/2, 1/2], [1/2, 1]], and each step adds exactly the noise that keeps it so.
+    """
+    for j in range(6):
+        t = travel[j]
+        if t < 1e-7:
+            continue
+        decay = math.exp(-t)
+        rough_variance = 1 - decay**2
+        shared = (0.5 - decay**2 * (0.5 + t)) / math.sqrt(rough_variance)
+        own = math.sqrt(max(0.5 - decay**2 * (0.5 + t + t * t) - shared**2, 0.0))
+        state[0, j] = decay * (state[0, j] + t * state[1, j]) + shared * kicks[0, j] + own * kicks[1, j]
+        state[1, j] = decay * state[1, j] + math.sqrt(rough_variance) * kicks[0, j]

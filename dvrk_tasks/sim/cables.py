@@ -3,6 +3,7 @@
 Each joint has a bias, gains on the other joints, backlash, a ripple with the roll, and stretch that grows with
 insertion. Friction follows Dahl's model, which approaches its limit exponentially, and its size varies with the wrist's
 bend. Noise drifts as a joint moves. No sum of backlash operators is exactly that, so calibration is never perfect.
+`residual.py` adds the much larger part that calibration leaves on real arms.
 """
 
 from dataclasses import dataclass
@@ -10,10 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from dvrk_tasks.arrays import Array
-from dvrk_tasks.robot.model import ARM_NAMES
-from dvrk_tasks.robot.transforms import from_xyz_rpy, to_rpy
-from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.settings import Placement
 from dvrk_tasks.sim.cable_kernel import drive
 
 
@@ -41,20 +38,6 @@ _WEAR = {
         (0.0036, 0.0018, -0.0008, 0.1, -0.005, 0.06), (-0.035, -0.005, 0.12, -0.22), (0.006, 0.016, 0.005, 0.015), 0.003
     ),
 }
-
-_MOUNTING = {
-    "PSM1": from_xyz_rpy((0.0004, -0.0003, 0.0002), (0.002, -0.001, 0.003)),
-    "PSM2": from_xyz_rpy((-0.0003, 0.0004, -0.0003), (-0.001, 0.002, -0.002)),
-}
-"""How each base stands, relative to where the cell says. The robot learns of it only by calibration."""
-
-
-def true_cell(cell: Cell) -> Cell:
-    if cell.sim.cable == "none":
-        return cell
-    poses = {name: cell.arms[name].base.matrix @ _MOUNTING[name] for name in ARM_NAMES}
-    arms = {n: cell.arms[n].changed(base=Placement(xyz=tuple(p[:3, 3]), rpy=to_rpy(p))) for n, p in poses.items()}
-    return cell.changed(arms=cell.arms.changed(**arms))
 
 
 class Cables:
@@ -87,8 +70,6 @@ class Cables:
         drive(self._terms, self._mixing, self._state, command, self._rng.standard_normal(6), true)
         return true
 
-    def rest_at(self, true: Array) -> Array:
-        """Change the starting command to the one that gives these true joints, and return it."""
-        for _ in range(30):
-            self._state[0] += true - self.follow(self._state[0].copy())
-        return np.array(self._state[0])
+    def jump_to(self, command: Array) -> None:
+        """Start from another command, with the same slack."""
+        self._state[0] = command

@@ -1,4 +1,4 @@
-"""A depth camera that casts a ray through each pixel, with noise, drop-outs and occlusion."""
+"""A depth camera that casts a ray through each pixel, with occlusion, shadows, drop-outs and errors."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,33 +14,39 @@ from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.fiducials import COLOURS, RADII
-from dvrk_tasks.scene.meshes import Mesh, block_mesh, capsule_mesh, merge, peg_mesh, slab_mesh
+from dvrk_tasks.scene.meshes import Mesh, block_mesh, board_mesh, capsule_mesh, merge, peg_mesh, slab_mesh
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.sim_settings import SimulatedCamera
-from dvrk_tasks.sim.ray_kernel import mark_rays, meet_balls
+from dvrk_tasks.sim.depth_errors import DepthErrors
+from dvrk_tasks.sim.ray_kernel import depth_jumps, mark_rays, meet_balls
 
 _Pixels: TypeAlias = NDArray[np.float32]
 
 _PAINTS = np.vstack([0.08 + 0.8 * COLOURS, [0.5, 0.5, 0.5]])
 _COLOUR_NOISE = 0.02
+_BLOCK_WITHIN = 0.00004
 
 TABLE_SIZE = (2.0, 2.0, 0.02)
 """Wide enough to fill the image."""
 GRAZING_STARTS, GRAZING_ENDS = math.cos(math.radians(70)), math.cos(math.radians(88))
 """Between these angles of incidence the loss of pixels rises to all of them, as too little light returns."""
-RAYS_AT_ONCE = 16_384
-"""Few enough that the working arrays stay in the processor's cache."""
+_ALMOST = 0.9995
+"""Of the way from the projector to a point. Whatever is met later is the point's own surface."""
+_SHADOW_DEPTH = 0.005
+"""Rays through a region end beyond it, so shadows count this far around it too."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sight:
-    """The true state of everything that the camera can see. `capsules` is K x 8, in the world frame."""
+    """The true state of everything that the camera can see. `capsules` are the tools', in the world frame."""
 
     world_from_board: Pose
     world_from_blocks: tuple[Pose, ...]
     capsules: Array
     fiducials: Points = field(default_factory=lambda: np.empty((0, 3)))
     """Six centres for each arm that wears them."""
+    wires: Array = field(default_factory=lambda: np.empty((0, 8)))
+    """Capsules that return light as well as plastic does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +71,16 @@ class RayCamera:
         self._sight = sight
         self._rng = rng
         self._camera_from_world = inverse(cell.world_from_camera)
+        self._projector = np.array([self._settings.baseline, 0.0, 0.0])
+        distance = math.dist(cell.world_from_camera[:3, 3], cell.board.pose.xyz)
+        self._errors = DepthErrors(self._settings, distance, rng)
         table = slab_mesh(TABLE_SIZE).moved(translation((0.0, 0.0, -cell.board.size[2])))
-        self._board = merge([slab_mesh(cell.board.size), table])
+        self._board = merge([board_mesh(cell.board), table])
         feet = cell.board.peg_feet if cell.scene == "pegs" else ()
         self._board_from_pegs = np.array([translation(foot) for foot in feet]).reshape(-1, 4, 4)
         self._obstacles = [mesh.moved(self._camera_from_world) for mesh in obstacles_of(cell).surfaces()]
         self._peg = _Part.around(peg_mesh(cell.board))
-        self._block = _Part.around(block_mesh(cell.block.shape))
+        self._block = _Part.around(block_mesh(cell.block.shape, _BLOCK_WITHIN))
 
     def capture(self, region: Region | None = None) -> Points:
         """The points of one image in the optical frame; with a region, only those whose rays pass through it."""
@@ -86,32 +95,8 @@ class RayCamera:
         return lambda: self._develop(sight, regions)
 
     def _develop(self, sight: Sight, regions: Sequence[Region]) -> tuple[Points, Array]:
-        mesh = self._in_view(sight, regions[0] if len(regions) == 1 else None)
-        scene = o3d.t.geometry.RaycastingScene(nthreads=1)
-        scene.add_triangles(o3d.core.Tensor(mesh.vertices.astype(np.float32)), o3d.core.Tensor(mesh.triangles))
-        x, y = _pixels(self._settings, regions)
-        balls = apply(self._camera_from_world, sight.fiducials)
-        batches = [slice(start, start + RAYS_AT_ONCE) for start in range(0, max(len(x), 1), RAYS_AT_ONCE)]
-        points, colours = zip(*(self._measure(scene, x[batch], y[batch], balls) for batch in batches), strict=True)
-        return np.concatenate(points), np.concatenate(colours)
-
-    def _in_view(self, sight: Sight, region: Region | None) -> Mesh:
-        """In the optical frame. Leaving out what no ray can hit saves most of the time to build the scene."""
-        meshes = [self._board.moved(self._camera_from_world @ sight.world_from_board), *self._obstacles]
-        world_from_pegs = sight.world_from_board @ self._board_from_pegs
-        for part, poses in ((self._peg, world_from_pegs), (self._block, sight.world_from_blocks)):
-            for world_from_part in poses:
-                pose = self._camera_from_world @ world_from_part
-                if _may_show(region, apply(pose, part.centre), part.radius):
-                    meshes.append(part.mesh.moved(pose))
-        for capsule in sight.capsules:
-            start, end = apply(self._camera_from_world, capsule[:6].reshape(2, 3))
-            if _may_show(region, (start + end) / 2, math.dist(start, end) / 2 + max(capsule[6:])):
-                meshes.append(capsule_mesh(np.concatenate([start, end, capsule[6:]])))
-        return merge(meshes)
-
-    def _measure(self, scene: Any, x: _Pixels, y: _Pixels, balls: Points) -> tuple[Points, Array]:
-        """Points, and their colours if there are fiducials; everything else is grey."""
+        scene, tools = self._scene(sight, regions[0] if len(regions) == 1 else None)
+        x, y, wanted = _pixels(self._settings, regions)
         rays = np.zeros((len(x), 6), dtype=np.float32)
         rays[:, 3], rays[:, 4], rays[:, 5] = x, y, 1.0
         hits = scene.cast_rays(o3d.core.Tensor.from_numpy(rays), nthreads=1)
@@ -119,17 +104,65 @@ class RayCamera:
         length = np.sqrt(x * x + y * y + 1)
         facing = np.abs(normals[:, 0] * x + normals[:, 1] * y + normals[:, 2]) / length
         shown = np.full(len(x), len(COLOURS))
-        if len(balls):
-            meet_balls(x, y, balls, RADII, depth, facing, shown)
+        if len(sight.fiducials):
+            meet_balls(x, y, apply(self._camera_from_world, sight.fiducials), RADII, depth, facing, shown)
         returned = np.minimum((facing - GRAZING_ENDS) / (GRAZING_STARTS - GRAZING_ENDS), 1.0)
+        returned[(hits["primitive_ids"].numpy() < tools) & (shown == len(COLOURS))] *= self._settings.tool_returns
         lucky = self._rng.random(len(x), dtype=np.float32) < returned * (1 - self._settings.dropout)
         kept = np.flatnonzero(lucky & np.isfinite(depth))
-        z = depth[kept] + self._settings.noise * self._rng.standard_normal(len(kept)) / length[kept]
-        points = np.column_stack([x[kept] * z, y[kept] * z, z])
-        if not len(balls):
+        kept = kept[self._is_lit(scene, rays[kept, 3:] * depth[kept, None])]
+        image = np.full(wanted.shape, np.nan, dtype=np.float32)
+        image[wanted] = depth
+        points = (rays[kept, 3:] * depth[kept, None]).astype(float)
+        errors = self._errors.along_rays(points, depth_jumps(image)[wanted][kept])
+        points *= (1 + errors / (length[kept] * depth[kept]))[:, None]
+        if not len(sight.fiducials):
             return points, np.empty((0, 3))
         lit = _PAINTS[shown[kept]] * (0.3 + 0.7 * facing[kept, None])
         return points, np.clip(lit + _COLOUR_NOISE * self._rng.standard_normal(lit.shape, dtype=np.float32), 0, 1)
+
+    def _is_lit(self, scene: Any, points: _Pixels) -> NDArray[np.bool_]:
+        """Whether the projector, or the second lens, has a line to each point."""
+        if not self._settings.baseline or not len(points):
+            return np.ones(len(points), dtype=bool)
+        rays = np.empty((len(points), 6), dtype=np.float32)
+        rays[:, :3] = self._projector
+        rays[:, 3:] = points - rays[:, :3]
+        return np.asarray(~scene.test_occlusions(o3d.core.Tensor.from_numpy(rays), tfar=_ALMOST, nthreads=1).numpy())
+
+    def _scene(self, sight: Sight, region: Region | None) -> tuple[Any, int]:
+        """In the optical frame, with the number of triangles, from the first on, that belong to tools.
+
+        Leaving out what no ray can hit saves most of the time to build it.
+        """
+        tools = self._capsule_meshes(sight.capsules, region)
+        meshes = [*tools, *self._capsule_meshes(sight.wires, region), *self._obstacles]
+        meshes.append(self._board.moved(self._camera_from_world @ sight.world_from_board))
+        world_from_pegs = sight.world_from_board @ self._board_from_pegs
+        for part, poses in ((self._peg, world_from_pegs), (self._block, sight.world_from_blocks)):
+            for world_from_part in poses:
+                pose = self._camera_from_world @ world_from_part
+                if self._matters(region, apply(pose, part.centre), part.radius):
+                    meshes.append(part.mesh.moved(pose))
+        mesh = merge(meshes)
+        scene = o3d.t.geometry.RaycastingScene(nthreads=1)
+        scene.add_triangles(o3d.core.Tensor(mesh.vertices.astype(np.float32)), o3d.core.Tensor(mesh.triangles))
+        return scene, sum(len(tool.triangles) for tool in tools)
+
+    def _capsule_meshes(self, capsules: Array, region: Region | None) -> list[Mesh]:
+        meshes = []
+        for capsule in capsules:
+            start, end = apply(self._camera_from_world, capsule[:6].reshape(2, 3))
+            if self._matters(region, (start + end) / 2, math.dist(start, end) / 2 + max(capsule[6:])):
+                meshes.append(capsule_mesh(np.concatenate([start, end, capsule[6:]])))
+        return meshes
+
+    def _matters(self, region: Region | None, centre: Array, radius: float) -> bool:
+        """Whether a ball can show in a region, or cast a shadow on it."""
+        if region is None or _may_show(region, centre, radius):
+            return True
+        from_projector = Region(region.centre - self._projector, region.radius + _SHADOW_DEPTH)
+        return bool(self._settings.baseline) and _may_show(from_projector, centre - self._projector, radius)
 
 
 def _half_angle(distance: float, radius: float) -> float:
@@ -137,17 +170,15 @@ def _half_angle(distance: float, radius: float) -> float:
     return math.asin(radius / distance) if radius < distance else math.pi
 
 
-def _may_show(region: Region | None, centre: Array, radius: float) -> bool:
+def _may_show(region: Region, centre: Array, radius: float) -> bool:
     """Whether a ray through the region can meet a ball."""
-    if region is None:
-        return True
     to_region, to_ball = math.hypot(*region.centre), math.hypot(*centre)
     apart = _half_angle(to_region, region.radius) + _half_angle(to_ball, radius)
     return apart >= math.pi or float(region.centre @ centre) >= to_region * to_ball * math.cos(apart)
 
 
-def _pixels(camera: SimulatedCamera, regions: Sequence[Region]) -> tuple[_Pixels, _Pixels]:
-    """The x and y at unit depth of each pixel whose ray passes through any of the regions, row by row."""
+def _pixels(camera: SimulatedCamera, regions: Sequence[Region]) -> tuple[_Pixels, _Pixels, NDArray[np.bool_]]:
+    """The x and y at unit depth of each pixel whose ray passes through a region, row by row; and their mask."""
     x, y = ((np.arange(count) - (count - 1) / 2) / camera.focal_length for count in camera.resolution)
     if not regions or any(math.hypot(*region.centre) <= region.radius for region in regions):
         wanted = np.ones((len(y), len(x)), dtype=bool)
@@ -165,4 +196,5 @@ def _pixels(camera: SimulatedCamera, regions: Sequence[Region]) -> tuple[_Pixels
     return (
         np.broadcast_to(x.astype(np.float32), wanted.shape)[wanted],
         np.repeat(y.astype(np.float32), np.count_nonzero(wanted, axis=1)),
+        wanted,
     )

@@ -1,11 +1,10 @@
 """Grasps and contacts by geometry, for an engine in which fingers pass through blocks."""
 
-from dataclasses import astuple
-
 import numpy as np
 
 from dvrk_tasks.robot.model import ARM_NAMES
 from dvrk_tasks.robot.transforms import apply
+from dvrk_tasks.scene.block_field import block_field
 from dvrk_tasks.scene.distance_kernel import blocks_gap, capsule_block_gap
 from dvrk_tasks.scene.tool import touching_angles
 from dvrk_tasks.sim.gripper import Gripper
@@ -40,7 +39,7 @@ class GeometricGripper(Gripper):
 def unfelt_contacts(truth: Truth) -> list[tuple[Part, Part]]:
     """Of fingers with blocks that they do not hold, and of held blocks with pegs and other blocks."""
     cell, contacts = truth.cell, []
-    shape, poses = np.array(astuple(cell.block.shape)), [truth.pose(f"block{block}") for block in truth.blocks]
+    shape, poses = block_field(cell.block.shape), [truth.pose(f"block{block}") for block in truth.blocks]
     for arm in ARM_NAMES if poses else ():
         held = truth.held.get(arm)
         touched = (block for block in truth.blocks if block != held and truth.finger_gap(arm, block, 0.0) < 0)

@@ -1,7 +1,10 @@
 """When simulated jaws hold a block."""
 
+import numpy as np
+
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.sim.faults import Faults
+from dvrk_tasks.sim.grip_slip import GripSlip
 from dvrk_tasks.sim.truth import Part, Truth
 
 _SUNK = 0.025
@@ -15,8 +18,10 @@ class Gripper:
     The weld stands in for friction. It holds until the jaws are told to open past the angle at which they stalled.
     """
 
-    def __init__(self, truth: Truth, arm: str, faults: Faults) -> None:
+    def __init__(self, truth: Truth, arm: str, faults: Faults, rng: np.random.Generator) -> None:
         self.truth, self.arm, self.faults = truth, arm, faults
+        self._rng = rng
+        self._slipping: GripSlip | None = None
         self.commanded = float(truth.joints(arm)[JAW])
         self.stalled_at = 0.0
 
@@ -49,9 +54,18 @@ class Gripper:
                 return True
         return False
 
+    def watch(self) -> list[tuple[Part, Part]]:
+        """Once a period. Gives the contacts that the engine does not model, of which a block has none."""
+        block = self.truth.held.get(self.arm)
+        if self._slipping and block is not None and list(self.truth.held.values()).count(block) == 1:
+            self._slipping.watch()
+        return []
+
     def take(self, number: int, jaw: float) -> None:
         self.stalled_at, self.truth.held[self.arm] = jaw, number
         self.truth.attach(self.arm, f"block{number}")
+        if self.truth.cell.sim.grip.tilt or self.truth.cell.sim.grip.shift:
+            self._slipping = GripSlip(self.truth, self.arm, f"block{number}", self._rng)
 
     def let_go(self) -> None:
         self.truth.detach(self.arm, f"block{(block := self.truth.held.pop(self.arm))}")

@@ -11,6 +11,7 @@ from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene import fiducials
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import arm_chain
+from dvrk_tasks.scene.meshes import block_sections, peg_mesh
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool_shape import finger_capsules
 from dvrk_tasks.sim.layout import Layout
@@ -21,6 +22,8 @@ TIMESTEP = 0.002
 ARM_BITS = dict(zip(ARM_NAMES, (1, 2), strict=True))
 FINGER_BITS = dict(zip(ARM_NAMES, (4, 8), strict=True))
 _BLOCK_BIT, _EVERYTHING = 16, 31
+_SOLE_BIT = 32
+_WEDGES_WITHIN = 0.00007
 
 _SOLREF, _SOLIMP = (2 * TIMESTEP, 1.0), (0.95, 0.99, 0.0001, 0.5, 2.0)
 
@@ -66,7 +69,7 @@ def _add_arm(spec: mujoco.MjSpec, cell: Cell, name: str) -> None:
     for link in arm_chain(cell.arms[name]):
         body = bodies[link.name] = _add_link(bodies[link.parent], f"{name}/{link.name}", link.parent_from_link)
         if link.joint is not None:
-            _add_servo(spec, body, link.joint, link.axis, cell.sim.lag)
+            _add_servo(spec, body, link.joint, link.axis, cell.sim.lags[link.joint])
         if link.joint == JAW:
             body.add_geom(
                 name=body.name, type=mujoco.mjtGeom.mjGEOM_MESH, meshname="finger", contype=FINGER_BITS[name],
@@ -89,33 +92,36 @@ def _add_fiducials(spec: mujoco.MjSpec, name: str) -> None:
 def _add_board(spec: mujoco.MjSpec, cell: Cell, world_from_board: Pose) -> None:
     board, fixed = cell.board, {"contype": 0, "conaffinity": _EVERYTHING, "rgba": (0.75, 0.3, 0.25, 1)}
     body = spec.worldbody.add_body(name="board", **placed(world_from_board), mocap=cell.sim.faults.nudge > 0)
-    half = np.array(board.size) / 2
-    body.add_geom(name="board", type=mujoco.mjtGeom.mjGEOM_BOX, size=half, pos=(0, 0, -half[2]), **fixed)
-    body.add_geom(name="table", type=mujoco.mjtGeom.mjGEOM_PLANE, size=(1, 1, 1), pos=(0, 0, -board.size[2]), **fixed)
-    size = (board.peg_diameter / 2, board.peg_height / 2, 0)
-    for index, (x, y) in enumerate(board.pegs if cell.scene == "pegs" else ()):
-        body.add_geom(name=f"peg{index}", type=mujoco.mjtGeom.mjGEOM_CYLINDER, size=size, pos=(x, y, size[1]), **fixed)
+    floor = fixed | {"conaffinity": _EVERYTHING & ~_BLOCK_BIT | _SOLE_BIT}
+    for index, (size, top) in enumerate(board.slabs):
+        half = np.array(size) / 2
+        name = f"{'frame' if index else 'board'}/{index}"
+        body.add_geom(name=name, type=mujoco.mjtGeom.mjGEOM_BOX, size=half, pos=(0, 0, top - half[2]), **floor)
+    body.add_geom(name="table", type=mujoco.mjtGeom.mjGEOM_PLANE, size=(1, 1, 1), pos=(0, 0, -board.size[2]), **floor)
+    spec.add_mesh(name="peg", uservert=peg_mesh(board).vertices.flatten())
+    for index, foot in enumerate(board.peg_feet if cell.scene == "pegs" else ()):
+        body.add_geom(name=f"peg{index}", type=mujoco.mjtGeom.mjGEOM_MESH, meshname="peg", pos=foot, **fixed)
 
 
 def _add_blocks(spec: mujoco.MjSpec, cell: Cell, poses: tuple[Pose, ...]) -> None:
-    """MuJoCo collides convex shapes only, so a block is a ring of wedges."""
+    """MuJoCo collides convex shapes only, so a block is a ring of wedges. A flat floor needs only their hull."""
     block = cell.block
-    outer, inner = block.shape.rings(steps_per_corner=3, steps_per_side=4)
-    for wedge in range(len(outer)):
-        plan = np.vstack([outer[[wedge - 1, wedge]], inner[[wedge - 1, wedge]]])
-        corners = np.vstack([np.column_stack([plan, np.full(4, z)]) for z in (0, block.height)])
-        spec.add_mesh(name=f"wedge{wedge}", uservert=corners.flatten())
+    sections = block_sections(block.shape, _WEDGES_WITHIN)
+    wedges = range(sections.shape[1])
+    for wedge in wedges:
+        spec.add_mesh(name=f"wedge{wedge}", uservert=sections[:, [wedge - 1, wedge]].flatten())
+    spec.add_mesh(name="hull", uservert=sections.flatten())
     for index, pose in enumerate(poses):
         body = spec.worldbody.add_body(
             name=f"block{index}", **placed(pose), explicitinertial=True, ipos=(0, 0, block.height / 2),
             mass=block.mass, inertia=block.moments,
         )  # fmt: skip
         body.add_freejoint(name=body.name)
-        for wedge in range(len(outer)):
-            body.add_geom(
-                name=f"{body.name}/{wedge}", type=mujoco.mjtGeom.mjGEOM_MESH, meshname=f"wedge{wedge}",
-                contype=_BLOCK_BIT, conaffinity=_EVERYTHING, rgba=(0.95, 0.75, 0.2, 1),
-            )  # fmt: skip
+        mesh = {"type": mujoco.mjtGeom.mjGEOM_MESH, "rgba": (0.95, 0.75, 0.2, 1)}
+        body.add_geom(name=f"{body.name}/hull", meshname="hull", contype=_SOLE_BIT, conaffinity=0, group=3, **mesh)
+        for wedge in wedges:
+            name = f"{body.name}/{wedge}"
+            body.add_geom(name=name, meshname=f"wedge{wedge}", contype=_BLOCK_BIT, conaffinity=_EVERYTHING, **mesh)
         _add_welds(spec, body.name)
 
 
@@ -140,7 +146,7 @@ def _add_needle(spec: mujoco.MjSpec, cell: Cell) -> None:
     """It does not collide with fingers here: `needle_gripper` sees to those."""
     body = spec.worldbody.add_body(name="needle", **placed(cell.board.pose.matrix @ translation((0, 0, 0.002))))
     body.add_freejoint(name="needle")
-    solid = {"contype": _BLOCK_BIT, "conaffinity": sum(ARM_BITS.values()), "density": _STEEL}
+    solid = {"contype": _BLOCK_BIT | _SOLE_BIT, "conaffinity": sum(ARM_BITS.values()), "density": _STEEL}
     for index, capsule in enumerate(cell.needle.shape.capsules):
         _add_round(body, f"needle/{index}", capsule, rgba=(0.3, 0.9, 0.4, 1), **solid)
     _add_welds(spec, "needle")

@@ -12,6 +12,11 @@ from dvrk_tasks.sim.mjcf import FINGER_BITS, placed
 from dvrk_tasks.sim.truth import Part, Truth
 
 _NUDGE = 0.002
+_TORQUE_SCALE = 5.0
+"""MuJoCo scales a weld's stiffness by the body's inertia. So small a body would turn in it at the lightest rub."""
+_PRESSED_DEPTH = 0.00015
+_PRESSED_STEEPNESS = 0.8
+"""The least vertical part of the normal of a contact that presses, rather than pushes aside."""
 
 
 def _part(geom: str) -> Part:
@@ -29,6 +34,8 @@ class MujocoTruth(Truth):
         self._parts = [_part(model.geom(geom).name) for geom in range(model.ngeom)]
         starts = {name: int(model.joint(f"{name}/yaw").qposadr[0]) for name in ARM_NAMES}
         self.positions = {name: data.qpos[start : start + JAW + 2] for name, start in starts.items()}
+        servos = {name: model.actuator(f"{name}/yaw").id for name in ARM_NAMES}
+        self._forces = {name: data.actuator_force[first : first + JAW] for name, first in servos.items()}
         self._body, self._joint = cache(data.body), cache(data.joint)
 
     @property
@@ -54,6 +61,18 @@ class MujocoTruth(Truth):
         """The pairs of parts that touch."""
         return sorted({(self._parts[first], self._parts[second]) for first, second in self.data.contact.geom.tolist()})
 
+    def efforts(self, arm: str) -> Array:
+        return np.asarray(self._forces[arm])
+
+    def is_pressed(self, arm: str, block: int) -> bool:
+        contact = self.data.contact
+        steep = np.abs(contact.frame[:, :3] @ self.pose("board")[:3, 2]) > _PRESSED_STEEPNESS
+        for geoms in contact.geom[steep & (contact.dist < -_PRESSED_DEPTH)].tolist():
+            parts = [self._parts[geom] for geom in geoms]
+            if Part("block", block) in parts and any(part.arm == arm for part in parts):
+                return True
+        return False
+
     def place(self, body: str, pose: Pose) -> None:
         self._joint(body).qpos[:] = np.concatenate(list(placed(pose).values()))
         mujoco.mj_kinematics(self.model, self.data)
@@ -74,7 +93,8 @@ class MujocoTruth(Truth):
         self._joint(body).qvel[2] -= _NUDGE
 
     def let_touch(self, arm: str, block: int, touch: bool) -> None:
-        geoms, affinities = self.model.geom_bodyid == self.model.body(f"block{block}").id, self.model.geom_conaffinity
+        affinities = self.model.geom_conaffinity
+        geoms = (self.model.geom_bodyid == self.model.body(f"block{block}").id) & (affinities != 0)
         affinities[geoms] = affinities[geoms] & ~FINGER_BITS[arm] | FINGER_BITS[arm] * touch
 
     def pin(self, block: int) -> None:
@@ -90,4 +110,4 @@ class MujocoTruth(Truth):
         weld = self.model.equality(f"{holder}/{body}")
         self.data.eq_active[weld.id] = holder_from_body is not None
         if holder_from_body is not None:
-            weld.data[:10] = np.concatenate([np.zeros(3), *placed(holder_from_body).values()])
+            weld.data[:11] = np.concatenate([np.zeros(3), *placed(holder_from_body).values(), [_TORQUE_SCALE]])

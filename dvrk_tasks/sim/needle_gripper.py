@@ -32,8 +32,8 @@ class NeedleGripper(Gripper):
     """A wire is too thin for stiff contacts, so geometry decides. The arm that took the needle first carries it."""
 
     def __init__(self, truth: Truth, arm: str, faults: Faults, events: NeedleEvents, rng: np.random.Generator) -> None:
-        super().__init__(truth, arm, faults)
-        self._events, self._rng, self._needle = events, rng, truth.cell.needle
+        super().__init__(truth, arm, faults, rng)
+        self._events, self._needle = events, truth.cell.needle
         self._other = next(name for name in ARM_NAMES if name != arm)
         self._around = False
         """Whether the wire came between the open fingers, and has not left the space that they sweep."""

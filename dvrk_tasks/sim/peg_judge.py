@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from dvrk_tasks.robot.transforms import apply, inverse
+from dvrk_tasks.scene.block_field import block_field
+from dvrk_tasks.scene.distance_kernel import wall_distance
 from dvrk_tasks.sim.faults import Faults
-from dvrk_tasks.sim.layout import BLOCKS
 from dvrk_tasks.sim.truth import Part, Truth
 from dvrk_tasks.sim.verdict import Verdict
 
@@ -21,6 +23,8 @@ class PegJudge:
         self._holders: dict[int, set[str]] = {}
         self._targets: dict[int, int] = {}
         """Of the blocks that are on their way. A transfer announced from an empty peg stays here, below zero."""
+        self._threaded: dict[int, int] = {}
+        """The peg that passes through each held block. However hard they rub, it is the inside that it touches."""
         self._reached: dict[int, int] = {}
 
     def expect(self, source: int, target: int) -> None:
@@ -35,12 +39,13 @@ class PegJudge:
         """Whether an arm, or what an arm holds, may touch something else."""
         if part.arm:
             return part.kind == "finger" and other.kind == "block" and self._truth.straddles(part.arm, other.number)
-        return other.kind == "peg" and self._peg_in_bore(part.number) == other.number
+        return other.kind == "peg" and other.number in (self._threaded.get(part.number), self._peg_in_bore(part.number))
 
     def watch(self) -> None:
         """Follow each block that has been held until it rests around a peg again."""
         for arm, block in self._truth.held.items():
             self._holders.setdefault(block, set()).add(arm)
+        self._threaded = {b: peg for b in self._truth.held.values() if (peg := self._peg_through(b)) is not None}
         for block in list(self._holders):
             if block not in self._truth.held.values() and (peg := self._seat(block)) is not None:
                 self._arrive(block, peg, self._holders.pop(block))
@@ -59,9 +64,10 @@ class PegJudge:
         settled = (
             peg for block, peg in self._reached.items() if block not in self._targets and self._seat(block) == peg
         )
+        returned = sum(peg in truth.cell.board.first_side for peg in settled)
         return Verdict(
             task_done=not loose and not self._targets, transfers_done=self.done, transfers_wanted=self._wanted,
-            handovers=self._handovers, loose_blocks=len(loose), blocks_returned=sum(peg < BLOCKS for peg in settled),
+            handovers=self._handovers, loose_blocks=len(loose), blocks_returned=returned,
             drops=self._faults.drops, incidents=incidents,
         )  # fmt: skip
 
@@ -72,13 +78,26 @@ class PegJudge:
             self.done += 1
             self._handovers += len(holders) > 1
 
+    def _peg_through(self, block: int) -> int | None:
+        """A peg gets into a block only cleanly and well past its edge. It is out again once the block is above it."""
+        cell = self._truth.cell
+        pose = self._truth.board_from_block(block)
+        if (peg := self._threaded.get(block)) is None:
+            entered = pose[2, 3] < cell.board.peg_height - cell.board.peg_diameter / 2
+            return self._peg_in_bore(block) if entered else None
+        around = math.dist(pose[:2, 3], cell.board.pegs[peg]) < cell.block.shape.bore_radius
+        return peg if around and cell.block.shape.lowest(pose) < cell.board.peg_height else None
+
     def _peg_in_bore(self, block: int) -> int | None:
         """A peg that the block's underside could come down on is not in the bore."""
         cell = self._truth.cell
-        offsets = np.linalg.norm(cell.board.peg_feet[:, :2] - self._truth.board_from_block(block)[:2, 3], axis=1)
+        pose = self._truth.board_from_block(block)
+        offsets = np.linalg.norm(cell.board.peg_feet[:, :2] - pose[:2, 3], axis=1)
         peg = int(offsets.argmin())
+        x, y, _ = apply(inverse(pose), np.append(cell.board.peg_feet[peg, :2], pose[2, 3]))
         give = cell.board.peg_diameter / 10  # Contacts are a little soft.
-        return peg if offsets[peg] < (cell.block.bore_diameter - cell.board.peg_diameter) / 2 + give else None
+        clear = wall_distance(block_field(cell.block.shape), x, y) > cell.board.peg_diameter / 2 - give
+        return peg if clear and offsets[peg] < cell.block.shape.bore_radius else None
 
     def _seat(self, block: int) -> int | None:
         """The peg around which a block rests on the board."""

@@ -1,8 +1,9 @@
-"""Compiled tests of a camera's rays against balls. A ray is given by its x and y at unit depth."""
+"""Compiled passes over a camera's rays. A ray is given by its x and y at unit depth."""
 
 import math
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array
@@ -43,3 +44,18 @@ def meet_balls(
             near = (along - math.sqrt(chord)) / squared
             if 0 < near < depth[n]:
                 depth[n], facing[n], shown[n] = near, math.sqrt(chord / squared) / radius, k % len(radii)
+
+
+@kernel
+def depth_jumps(image: NDArray[Any]) -> NDArray[Any]:
+    """For each pixel, the largest step in depth to one within two rows or columns. Pixels that are NaN are skipped."""
+    jumps = np.zeros_like(image)
+    rows, columns = image.shape
+    for row in range(rows):
+        for column in range(columns):
+            for down, right in ((-2, 0), (2, 0), (0, -2), (0, 2)):
+                if 0 <= row + down < rows and 0 <= column + right < columns:
+                    jump = image[row + down, column + right] - image[row, column]
+                    if abs(jump) > abs(jumps[row, column]):
+                        jumps[row, column] = jump
+    return jumps

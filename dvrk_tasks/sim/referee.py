@@ -7,13 +7,13 @@ from typing import Protocol
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.robot.model import ARM_NAMES, RATE_LIMITS
 from dvrk_tasks.sim.limit_watch import LimitWatch
+from dvrk_tasks.sim.touches import SAME_CONTACT, TouchWatch
 from dvrk_tasks.sim.truth import Part, Truth
 from dvrk_tasks.sim.verdict import Verdict
 
-_SAME_COLLISION = 0.2
-"""Two parts that touch again within this many seconds are still in one collision."""
-
 _MOST_INCIDENTS = 20
+_SUPPORTS = ("board", "frame")
+_GRASPED = ("block", "needle")
 
 
 class Judge(Protocol):
@@ -39,6 +39,8 @@ class Referee:
         self._truth, self.judge = truth, judge
         self._watches: dict[tuple[str, int], LimitWatch] = {}
         self._last_touch: dict[frozenset[str], float] = {}
+        self._touch_watch = TouchWatch(truth)
+        self._tip_errors: list[float] = []
         self.collisions = 0
         self.incidents: list[str] = []
 
@@ -52,15 +54,37 @@ class Referee:
         self._watches[key].add(positions, time)
 
     def see_contacts(self, contacts: list[tuple[Part, Part]]) -> None:
+        """Judge the pairs of parts that touch now."""
         now = self._truth.time
         for first, second in contacts:
-            if self._is_collision(first, second) or self._is_collision(second, first):
+            finger, body = (first, second) if first.kind == "finger" else (second, first)
+            if finger.kind == "finger" and body.kind in _GRASPED:
+                self._touch_watch.see(finger.arm, body, between_fingers=self.judge.allows(finger, body))
+            elif self._is_collision(first, second) or self._is_collision(second, first):
                 pair = frozenset(part.arm or str(part) for part in (first, second))
-                if now - self._last_touch.get(pair, -math.inf) > _SAME_COLLISION:
-                    self.collisions += 1
-                    if len(self.incidents) < _MOST_INCIDENTS or pair == set(ARM_NAMES):
-                        self.incidents.append(f"{first} hit {second} at {now:.2f} s")
+                if now - self._last_touch.get(pair, -math.inf) > SAME_CONTACT:
+                    self._count(f"{first} hit {second} at {now:.2f} s", always_tell=pair == set(ARM_NAMES))
                 self._last_touch[pair] = now
+
+    def see_grasp(self, arm: str, believed_tip: Array) -> None:
+        """Compare where the robot believes that its tips are with where they are."""
+        self._tip_errors.append(math.dist(believed_tip, self._truth.tip(arm)))
+
+    @property
+    def tip_error(self) -> float | None:
+        """The root mean square over the grasps so far."""
+        return math.hypot(*self._tip_errors) / math.sqrt(len(self._tip_errors)) if self._tip_errors else None
+
+    def watch(self) -> None:
+        """Once a period."""
+        for incident in self._touch_watch.watch():
+            self._count(incident)
+        self.judge.watch()
+
+    def _count(self, incident: str, *, always_tell: bool = False) -> None:
+        self.collisions += 1
+        if len(self.incidents) < _MOST_INCIDENTS or always_tell:
+            self.incidents.append(incident)
 
     def true_poses(self) -> dict[str, Pose]:
         """For a recording."""
@@ -71,11 +95,17 @@ class Referee:
     def verdict(self) -> Verdict:
         found = self.judge.findings()
         violations = [f"{arm}'s {what}" for (arm, _), watch in self._watches.items() for _, what in watch.violations()]
-        incidents = (*self.incidents, *violations, *found.incidents)[:_MOST_INCIDENTS]
-        return replace(found, collisions=self.collisions, limit_violations=len(violations), incidents=incidents)
+        in_doubt = self._touch_watch.in_doubt()
+        return replace(
+            found,
+            collisions=self.collisions + len(in_doubt),
+            touches=self._touch_watch.touches,
+            limit_violations=len(violations),
+            incidents=(*self.incidents, *in_doubt, *violations, *found.incidents)[:_MOST_INCIDENTS],
+        )
 
     def _is_collision(self, part: Part, other: Part) -> bool:
         if part.arm:
             return not self.judge.allows(part, other)
-        held = part.kind in ("block", "needle") and part.number in self._truth.held.values()
-        return held and not other.arm and other.kind != "board" and not self.judge.allows(part, other)
+        held = part.kind in _GRASPED and part.number in self._truth.held.values()
+        return held and not other.arm and other.kind not in _SUPPORTS and not self.judge.allows(part, other)

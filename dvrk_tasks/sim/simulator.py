@@ -5,8 +5,7 @@ import mujoco
 from dvrk_tasks.robot.model import ARM_NAMES, JAW
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import part_positions
-from dvrk_tasks.sim.arm import SimulatedArm
-from dvrk_tasks.sim.cables import true_cell
+from dvrk_tasks.sim.errors import true_cell
 from dvrk_tasks.sim.layout import seeded_layout, start_joints
 from dvrk_tasks.sim.mjcf import TIMESTEP, build_model
 from dvrk_tasks.sim.mujoco_truth import MujocoTruth
@@ -17,7 +16,7 @@ class Simulator(Stage):
     """A seed fixes the layout and all noise. The robot gets `arms`, `camera` and `tracker`, and nothing else."""
 
     def __init__(self, cell: Cell, seed: int) -> None:
-        cell = true_cell(cell)
+        cell = true_cell(cell, seed)
         model = build_model(cell, seeded_layout(cell, seed))
         truth = self._truth = MujocoTruth(cell, model, mujoco.MjData(model))
         starts = {name: start_joints(cell, name) for name in ARM_NAMES}
@@ -29,9 +28,7 @@ class Simulator(Stage):
         for name, joints in starts.items():
             first = model.actuator(f"{name}/yaw").id
             servos = truth.data.ctrl[first : first + JAW + 2]
-            self.arms[name] = SimulatedArm(
-                name, truth, self.referee, self.grippers[name], servos, joints, self.cable_rng
-            )
+            self.arms[name] = self.new_arm(name, servos, joints)
             truth.positions[name][:] = servos
         mujoco.mj_forward(model, truth.data)
 
@@ -44,5 +41,5 @@ class Simulator(Stage):
                 self.referee.see_contacts(contacts)
                 for name, arm in self.arms.items():
                     if self.grippers[name].feel(contacts):
-                        arm.drive()
+                        arm.drive_jaw()
         self.watch()

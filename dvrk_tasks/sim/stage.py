@@ -5,37 +5,49 @@ from dataclasses import replace
 
 import numpy as np
 
-from dvrk_tasks.robot.model import ARM_NAMES
+from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.robot.model import ARM_NAMES, JAW
 from dvrk_tasks.scene.fiducials import sphere_centres
 from dvrk_tasks.scene.obstacles import obstacles_of
+from dvrk_tasks.sim.arm import SimulatedArm
 from dvrk_tasks.sim.camera import RayCamera, Sight
 from dvrk_tasks.sim.faults import Faults, FaultyCamera, FaultyTracker
 from dvrk_tasks.sim.gripper import Gripper
-from dvrk_tasks.sim.layout import seeds_of
-from dvrk_tasks.sim.needle_gripper import NeedleEvents, NeedleGripper, needle_grippers
+from dvrk_tasks.sim.needle_gripper import NeedleEvents, needle_grippers
 from dvrk_tasks.sim.needle_judge import NeedleJudge
 from dvrk_tasks.sim.peg_judge import PegJudge
 from dvrk_tasks.sim.referee import Referee
+from dvrk_tasks.sim.seeds import generator
 from dvrk_tasks.sim.tracker import SimulatedTracker
+from dvrk_tasks.sim.transmission import Transmission
 from dvrk_tasks.sim.truth import Part, Truth
 
 
 class Stage:
     def __init__(self, truth: Truth, seed: int, gripper: type[Gripper] = Gripper) -> None:
         cell, self.truth = truth.cell, truth
-        camera_rng, slip_rng, tracker_rng, self.cable_rng, fault_rng = map(np.random.default_rng, seeds_of(seed)[1:])
-        faults = self.faults = Faults(truth, fault_rng)
+        self._seed = seed
+        self._cable_rng = generator(seed, "cables")
+        faults = self.faults = Faults(truth, generator(seed, "faults"))
         self.grippers: Mapping[str, Gripper]
         if cell.scene == "needle":
             events = NeedleEvents()
-            self.grippers = needle_grippers(truth, faults, events, slip_rng)
+            self.grippers = needle_grippers(truth, faults, events, generator(seed, "slip"))
             self.referee = Referee(truth, NeedleJudge(truth, events))
         else:
-            self.grippers = {name: gripper(truth, name, faults) for name in ARM_NAMES}
+            grip_rng = generator(seed, "grip")
+            self.grippers = {name: gripper(truth, name, faults, grip_rng) for name in ARM_NAMES}
             self.referee = Referee(truth, PegJudge(truth, faults))
-        self.camera = FaultyCamera(RayCamera(cell, self._sight, camera_rng), faults)
-        self.tracker = FaultyTracker(SimulatedTracker(cell, lambda: truth.pose("needle"), tracker_rng), faults)
+        self.camera = FaultyCamera(RayCamera(cell, self._sight, generator(seed, "camera")), faults)
+        tracker = SimulatedTracker(cell, lambda: truth.pose("needle"), generator(seed, "tracker"))
+        self.tracker = FaultyTracker(tracker, faults)
         self._obstacles = obstacles_of(cell)
+
+    def new_arm(self, name: str, servos: Array, start: Joints) -> SimulatedArm:
+        """An arm that starts at some joints, and writes its targets into `servos`."""
+        settings = self.truth.cell.sim
+        transmission = Transmission(settings, name, start[:JAW], self._cable_rng, generator(self._seed, name))
+        return SimulatedArm(name, self.truth, self.referee, self.grippers[name], servos, start, transmission)
 
     def warm_up(self) -> None:
         """Load the compiled kernels, which would otherwise stall the first grasp."""
@@ -48,12 +60,12 @@ class Stage:
         """Once a period: the contacts that the engine does not model, and the task's progress."""
         for arm in self.faults.watch():
             self.grippers[arm].lose()
-        contacts = [pair for g in self.grippers.values() if isinstance(g, NeedleGripper) for pair in g.watch()]
+        contacts = [pair for gripper in self.grippers.values() for pair in gripper.watch()]
         if self._obstacles.meshes:
             contacts += self._mesh_contacts()
         if contacts:
             self.referee.see_contacts(contacts)
-        self.referee.judge.watch()
+        self.referee.watch()
 
     def _mesh_contacts(self) -> list[tuple[Part, Part]]:
         truth, cell = self.truth, self.truth.cell
@@ -68,10 +80,10 @@ class Stage:
 
     def _sight(self) -> Sight:
         truth = self.truth
-        capsules = [truth.capsules(name) for name in ARM_NAMES]
+        tools = np.vstack([truth.capsules(name) for name in ARM_NAMES])
+        sight = Sight(truth.pose("board"), tuple(truth.pose(f"block{b}") for b in truth.blocks), tools)
         if truth.cell.scene == "needle":
-            capsules.append(truth.cell.needle.shape.placed(truth.pose("needle")))
-        sight = Sight(truth.pose("board"), tuple(truth.pose(f"block{b}") for b in truth.blocks), np.vstack(capsules))
+            return replace(sight, wires=truth.cell.needle.shape.placed(truth.pose("needle")))
         if truth.cell.scene != "fiducials":
             return sight
         worn = [sphere_centres(truth.cell.arms[name], truth.joints(name)[None])[0] for name in ARM_NAMES]

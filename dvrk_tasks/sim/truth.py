@@ -1,22 +1,24 @@
 """A simulator's true state in the cell's terms. Only the simulator's devices and its referee may read it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints, Pose
-from dvrk_tasks.robot.transforms import inverse
+from dvrk_tasks.robot.model import JAW
+from dvrk_tasks.robot.transforms import apply, inverse
+from dvrk_tasks.scene.block_field import block_field
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.distance_kernel import capsule_block_gap, capsules_block_gap
 from dvrk_tasks.scene.tool import tool_capsules
+from dvrk_tasks.scene.tool_shape import JAWS_TIP
 
 _UP = np.array([0.0, 0.0, 1.0])
 
 
 class Part(NamedTuple):
-    """Something that can touch. `kind` is tool, finger, block, needle, peg, board, table or obstacle."""
+    """Something that can touch. `kind` is tool, finger, block, needle, peg, board, frame, table or obstacle."""
 
     kind: str
     number: int = 0
@@ -27,6 +29,11 @@ class Part(NamedTuple):
             return f"{self.arm}'s {self.kind}"
         return f"{self.kind} {self.number}" if self.kind in ("block", "peg") else f"the {self.kind}"
 
+    @property
+    def body(self) -> str:
+        """The name of a block or the needle, for `Truth.pose`."""
+        return f"block{self.number}" if self.kind == "block" else self.kind
+
 
 class Truth(ABC):
     """Poses, contacts and grips. Bodies are `board`, `block0` and so on, `needle`, and `PSM1/jaws`."""
@@ -36,7 +43,9 @@ class Truth(ABC):
         self.held: dict[str, int] = {}
         """The block that each arm grips, or 0 for the needle, in the order in which they took hold."""
         self.blocks = range(cell.board.blocks if cell.scene == "pegs" else 0)
-        self._shape = np.array(astuple(cell.block.shape))
+        self.lags = np.array(cell.sim.lags[:JAW])
+        """How far the engine's six servos trail a steadily moving target."""
+        self._shape = block_field(cell.block.shape)
 
     @property
     @abstractmethod
@@ -58,6 +67,14 @@ class Truth(ABC):
     @abstractmethod
     def detach(self, arm: str, body: str) -> None: ...
 
+    def efforts(self, arm: str) -> Array:
+        """Of an arm's six joints; zero where the engine does not give them."""
+        return np.zeros(JAW)
+
+    def is_pressed(self, arm: str, block: int) -> bool:
+        """Whether an arm's finger bears down on a block from above."""
+        return False
+
     def let_touch(self, arm: str, block: int, touch: bool) -> None:
         """For faults, like the next two. Only the embedded simulator has those."""
         raise NotImplementedError
@@ -75,6 +92,10 @@ class Truth(ABC):
 
     def capsules(self, arm: str) -> Array:
         return tool_capsules(self.cell.arms[arm], self.joints(arm))
+
+    def tip(self, arm: str) -> Array:
+        """The point between an arm's finger tips."""
+        return apply(self.pose(f"{arm}/jaws"), JAWS_TIP)
 
     def in_jaws(self, arm: str, body: str) -> Pose:
         return inverse(self.pose(f"{arm}/jaws")) @ self.pose(body)

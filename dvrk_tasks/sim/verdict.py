@@ -22,6 +22,8 @@ class Verdict:
     drops: int = 0
     incidents: tuple[str, ...] = ()
     """A sentence for each of the first things that went wrong."""
+    touches: int = 0
+    """Of a finger against the body that it takes or leaves. They are no failure."""
 
     @property
     def success(self) -> bool:

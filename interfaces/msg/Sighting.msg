@@ -7,3 +7,5 @@ geometry_msgs/Pose[<=1] needle
 Grip[] grips
 # Whether it is a whole belief from before a restart. Only a motion node that knows nothing yet takes it.
 bool remembered
+# Arms whose jaws were seen to be empty.
+string[] lost

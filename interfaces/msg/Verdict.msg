@@ -12,3 +12,5 @@ int32 missed_grasps
 int32 insecure_grasps
 int32 drops
 string[] incidents
+# Of a finger against the body that it takes or leaves. They are no failure.
+int32 touches

@@ -8,7 +8,7 @@ from dvrk_tasks.motion.streamer import Streamer
 from dvrk_tasks.robot.devices import ArmReading
 from dvrk_tasks.robot.model import ARM_NAMES, RATE_LIMITS
 from dvrk_tasks.scene.cell_file import load_cell
-from dvrk_tasks.sim.cables import Cables
+from dvrk_tasks.sim.transmission import Transmission
 
 START = np.array([-0.6, -0.2, 0.13, -1.0, 0.55, 0.1, 0.0])
 STROKE = np.array([0.05, 0.02, 0.005, 0.1, 0.15, 0.04, 0.0])
@@ -16,13 +16,14 @@ STROKE = np.array([0.05, 0.02, 0.005, 0.1, 0.15, 0.04, 0.0])
 
 class WornArm:
     def __init__(self, name):
-        self.cables = Cables("worn", name, START[:6].copy(), np.random.default_rng(0))
+        rng = np.random.default_rng(0)
+        self.cables = Transmission(load_cell("ideal").sim, name, START[:6].copy(), rng, rng)
         self.commands, self.true = [np.append(self.cables.rest_at(START[:6]), 0.0)], []
 
     def read(self):
         return ArmReading(self.commands[-1], self.commands[-1])
 
-    def servo(self, setpoint, time):
+    def servo(self, setpoint, time, velocity=None):
         self.commands.append(setpoint)
         self.true.append(self.cables.follow(setpoint[:6].copy()))
 
@@ -58,7 +59,7 @@ def test_slow_strokes_are_followed_within_the_limits_and_without_chatter(name, m
 
 def test_an_arm_that_keeps_up_through_long_steps_has_no_tracking_error():
     arms = calibrated(load_cell(None, [])).compensated({arm: WornArm(arm) for arm in ARM_NAMES})
-    streamer = Streamer(arms)
+    streamer = Streamer(arms, send_velocities=False)
     track = streamer.tracks["PSM1"]
     track.commit(track.resting + np.outer(np.linspace(0, 1, 60) ** 2, 4 * STROKE), 0)
     for step in range(15):

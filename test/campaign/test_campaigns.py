@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from helpers.command import COMMAND, as_json, refusal
@@ -80,3 +81,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
                 worker.wait()
     assert remote["successes"] == 6
     assert outcomes(remote) == outcomes(as_json(*options, tmp_path / "near", "--workers", 1))
+
+
+def test_a_released_campaign_opens_whole_but_takes_no_new_runs(tmp_path):
+    stored = Path(__file__).with_name("version1.jsonl").read_text()
+    (tmp_path / "runs.jsonl").write_text(stored)
+    command = ("campaign", *SHORT, "--output", tmp_path, "--resume", "--trials")
+    assert as_json(*command, 2)["runs"] == [json.loads(line) for line in sorted(stored.splitlines()[1:])]
+    assert "another release" in refusal(*command, 3)
+    assert (tmp_path / "runs.jsonl").read_text() == stored

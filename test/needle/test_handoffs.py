@@ -53,14 +53,14 @@ def test_plans_take_the_fewest_handoffs_and_pass_fcl(handoffs, tmp_path):
     assert passes_dense_check(space, path, stride=0.002)
 
 
-def successes(tree, **settings):
-    return sum(api.run(tree, seed=seed, settings=settings).success for seed in range(3))
+def successes(tree, cell=None, **settings):
+    return sum(api.run(tree, seed=seed, cell=cell, settings=settings).success for seed in range(3))
 
 
 def test_slip_defeats_the_open_loop_but_not_the_corrections():
-    assert successes("needle_handoff_open_loop", **{"sim.needle_slip": 0}) >= 2
-    assert successes("needle_handoff_open_loop") == 0
-    assert successes("needle_handoff_lpc") >= 2
+    assert successes("needle_handoff_open_loop", "ideal", **{"sim.needle_slip": 0}) >= 2
+    assert successes("needle_handoff_open_loop", "ideal") == 0
+    assert successes("needle_handoff_lpc", "ideal") >= 2
 
 
 @pytest.mark.parametrize("drawn", ["per_trial", "per_reading"])

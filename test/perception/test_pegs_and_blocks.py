@@ -10,7 +10,6 @@ from dvrk_tasks.perception.board import register_board
 from dvrk_tasks.perception.pegs import peg_state
 from dvrk_tasks.perception.regions import board_region
 from dvrk_tasks.robot.transforms import apply, heading, inverse, translation
-from dvrk_tasks.scene.block import SYMMETRY
 from dvrk_tasks.sim.camera import RayCamera, Sight
 from dvrk_tasks.sim.layout import draw_layout
 
@@ -34,7 +33,7 @@ def test_the_board_and_every_block_are_found(cell, seed):
         block = fit_block(cell, board, peg, points, NO_TOOLS)
         error = inverse(truth) @ block.world_from_block
         assert np.linalg.norm(error[:3, 3]) < 3e-4
-        assert abs(math.remainder(heading(error), SYMMETRY)) < math.radians(2)
+        assert abs(math.remainder(heading(error), cell.block.shape.period)) < math.radians(2)
         assert 0 < block.rmse < 2e-4
         assert block.coverage > 0.7
 

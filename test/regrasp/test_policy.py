@@ -51,9 +51,9 @@ def test_ddpg_resumes_from_its_checkpoint(tmp_path, method):
     assert [curve[:2] for curve in train(tmp_path, method, schedule, 0, resume=True)] == [first]
 
 
-@pytest.mark.parametrize("tracker", ["pose", "depth"])
-def test_the_task_in_mujoco(tracker):
-    report = api.run("needle_regrasp_learned", seed=1, settings={"needle.tracker": tracker})
+@pytest.mark.parametrize(("tracker", "cell"), [("pose", "default"), ("depth", "ideal")])
+def test_the_task_in_mujoco(tracker, cell):
+    report = api.run("needle_regrasp_learned", seed=1, cell=cell, settings={"needle.tracker": tracker})
     assert report.failure is None
     assert "the policy planned the regrasp" in report.notes
 

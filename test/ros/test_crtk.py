@@ -99,3 +99,14 @@ def test_setpoints_go_to_arm_and_jaw_and_a_jump_is_stopped(lab, jump):
     lab.until(lambda: all(dvrk.servos))
     lab.idle(0.1)
     assert [[len(message.position) for message in sent] for sent in dvrk.servos] == [[6], [1]]
+
+
+def test_velocities_go_to_the_arm_alone_and_are_zeroed_when_setpoints_stop(lab):
+    dvrk = Dvrk(lab, ("ENABLED", True))
+    dvrk.says("")
+    dvrk.arm.servo(JOINTS + 0.001, 1.0, np.full(6, 0.1))
+    lab.until(lambda: all(dvrk.servos))
+    assert [list(sent[-1].velocity) for sent in dvrk.servos] == [[0.1] * 6, []]
+    dvrk.tell("PAUSED", homed=True)
+    lab.until(lambda: list(dvrk.servos[0][-1].velocity) == [0.0] * 6)
+    assert dvrk.servos[0][-1].position == dvrk.servos[0][0].position

@@ -149,6 +149,7 @@ def test_rviz_gets_its_topics(system):
 
 def test_a_fault_stops_both_arms_and_the_jaws_keep_their_block(system):
     jaw = system.record("PSM2/jaw/servo_jp")
+    measured = system.record("PSM2/jaw/measured_js")
     holding = '<SurveyBoard/><SubTree ID="Pick" arm="PSM2" peg="0"/>'
     steps = f'<Sequence><SubTree ID="Withdraw" arm="PSM2" far="true"/>{holding}{BOTH_PACING}</Sequence>'
     goal = system.begin(write_tree(system.folder, steps, SKILLS))
@@ -165,3 +166,6 @@ def test_a_fault_stops_both_arms_and_the_jaws_keep_their_block(system):
     (grip,) = system.call(GetWorld, "get_world").world.grips
     assert all(message.position[0] < grip.jaw - 0.1 for message in jaw)
     assert system.verdicts[-1].loose_blocks == 0
+    squeezing = min((message for message in measured if message.effort), key=lambda message: message.effort[0])
+    assert squeezing.effort[0] < -0.05
+    assert squeezing.position[0] < grip.jaw - 0.05, "the encoder hides most of the squeeze"

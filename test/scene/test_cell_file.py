@@ -43,7 +43,7 @@ def test_a_mistake_is_named_with_its_line(tmp_path, line, words):
     ("text", "words"),
     [
         ("", "not a cell"),
-        ("version: 2", "Update"),
+        ("version: 3", "Update"),
         ("arms: {PSM1: {tool: t.json}}", "cannot be read"),
         ("a: &a [*a]", "alias"),
     ],

@@ -1,16 +1,21 @@
 """The compiled gaps against python-fcl."""
 
-from dataclasses import astuple
-
 import fcl
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 from dvrk_tasks.robot.transforms import rotation, translation
+from dvrk_tasks.scene.block_field import block_field
+from dvrk_tasks.scene.cell_file import load_cell
 from dvrk_tasks.scene.distance_kernel import blocks_gap, capsule_block_gap, capsule_gap
 from dvrk_tasks.scene.meshes import block_mesh, capsule_mesh
 from dvrk_tasks.scene.tool import tool_capsules
+
+
+@pytest.fixture(params=["ideal", "default"])
+def cell(request):
+    return load_cell(request.param)
 
 
 def fcl_capsule(row):
@@ -25,6 +30,12 @@ def fcl_mesh(mesh):
     model.addSubModel(mesh.vertices, mesh.triangles)
     model.endModel()
     return fcl.CollisionObject(model)
+
+
+def assert_exact_nearby(gap, expected, tolerance):
+    """No margin is wider than 3 mm. Beyond that a gap may be too small, but never too large."""
+    assert np.clip(gap, 0, 0.003) == pytest.approx(np.clip(expected, 0, 0.003), abs=tolerance)
+    assert gap < max(expected, 0) + tolerance
 
 
 def test_capsule_gaps():
@@ -44,10 +55,10 @@ def test_gaps_from_tapered_fingers_to_a_block(cell):
         finger, pose = fingers[rng.integers(6)], np.eye(4)
         pose[:3, :3] = Rotation.random(random_state=rng).as_matrix()
         pose[:3, 3] = finger[3:6] + rng.uniform(-0.012, 0.012, 3)
-        gap = capsule_block_gap(finger, np.array(astuple(shape)), pose, 1.0)
+        gap = capsule_block_gap(finger, block_field(shape), pose, 1.0)
         expected = fcl.distance(fcl_mesh(capsule_mesh(finger)), fcl_mesh(block_mesh(shape).moved(pose)))
         apart += expected > 0
-        assert max(gap, 0) == pytest.approx(max(expected, 0), abs=1.2e-4)
+        assert_exact_nearby(gap, expected, 1.2e-4)
     assert 30 < apart < 140
 
 
@@ -61,6 +72,4 @@ def test_gaps_between_standing_blocks(cell):
             @ rotation(2, rng.uniform(0, 7))
         )
         expected = fcl.distance(fcl_mesh(mesh), fcl_mesh(mesh.moved(pose)))
-        assert max(blocks_gap(np.array(astuple(shape)), np.eye(4), pose, 1.0), 0) == pytest.approx(
-            max(expected, 0), abs=1e-4
-        )
+        assert_exact_nearby(blocks_gap(block_field(shape), np.eye(4), pose, 1.0), expected, 1e-4)

@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <root BTCPP_format="4">
+  <include path="look.xml"/>
   <include path="withdraw.xml"/>
 
   <BehaviorTree ID="Give" _description="The giver's half of a handover. It lets go only once the taker has a grip, and must move away next.">
@@ -16,6 +17,10 @@
         </RecoveryNode>
         <Meet name="Say where the block is going" at="offering" send="{offer}"/>
       </Parallel>
+      <Fallback>
+        <SubTree ID="LookAtHeldBlock" name="See how it hangs" arm="{arm}" retries="2" error="{error}"/>
+        <FailedWith name="The taker's open jaws have room for the rest" error_code="{error}" codes="hidden;poor_fit"/>
+      </Fallback>
       <Meet at="offered"/>
       <Meet at="taken"/>
       <Release arm="{arm}"/>
@@ -29,25 +34,22 @@
       <Fallback name="Meet the block on its way, or else wait for it">
         <Sequence>
           <Sleep name="For the offer to be admitted" msec="20"/>
-          <PlanTake arm="{arm}" offer="{offer}" trajectory="{trajectory}"/>
-          <Move name="Reach" trajectory="{trajectory}"/>
+          <PlanTake arm="{arm}" offer="{offer}" above="true" trajectory="{trajectory}"/>
+          <Move name="Approach" trajectory="{trajectory}"/>
         </Sequence>
         <SubTree ID="Withdraw" arm="{arm}"/>
       </Fallback>
       <Meet at="offered"/>
       <RecoveryNode number_of_retries="4">
-        <Grasp arm="{arm}" error_code="{error}"/>
-        <Sequence name="Reach again">
-          <Fallback>
-            <FailedWith error_code="{error}" codes="nothing_to_grasp"/>
-            <Sequence>
-              <FailedWith error_code="{error}" codes="missed_grasp"/>
-              <MayRecover error_code="{error}"/>
-            </Sequence>
-          </Fallback>
+        <Sequence>
+          <PlanTake name="Correct" arm="{arm}" trajectory="{trajectory}" error_code="{error}"/>
+          <Move name="Reach" trajectory="{trajectory}" error_code="{error}"/>
+          <Grasp arm="{arm}" error_code="{error}"/>
+        </Sequence>
+        <Sequence name="Open again">
+          <FailedWith error_code="{error}" codes="missed_grasp"/>
+          <MayRecover error_code="{error}"/>
           <Release arm="{arm}"/>
-          <PlanTake arm="{arm}" trajectory="{trajectory}"/>
-          <Move name="Reach" trajectory="{trajectory}"/>
         </Sequence>
       </RecoveryNode>
       <Meet at="taken"/>

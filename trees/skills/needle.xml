@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <root BTCPP_format="4">
+  <include path="jaws.xml"/>
   <include path="withdraw.xml"/>
 
   <BehaviorTree ID="Retreat" _description="The arm that does not hold the needle opens its jaws and goes home.">
@@ -69,6 +70,7 @@
   <BehaviorTree ID="NeedleToGoal" _description="Plan, follow the plan with local corrections, and plan afresh when those fail.">
     <RecoveryNode name="Replan globally" number_of_retries="9" error_code="{error}">
       <Sequence>
+        <SubTree ID="MeasureBothJaws"/>
         <SubTree ID="Retreat"/>
         <SubTree ID="Look"/>
         <PlanHandoffs steps="{steps}"/>

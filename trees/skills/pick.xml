@@ -3,9 +3,21 @@
   <include path="withdraw.xml"/>
 
   <BehaviorTree ID="Pick" _description="Grasp the block on a peg, as last seen. The next move lifts it, so that lift and traverse are one spline.">
-    <RecoveryNode number_of_retries="3">
+    <RecoveryNode number_of_retries="3" futile="no_room;no_path;collision">
       <Sequence>
-        <PlanPick arm="{arm}" peg="{peg}" trajectory="{trajectory}" error_code="{error}"/>
+        <Fallback name="Choose a grasp">
+          <RecoveryNode name="One with room for error" number_of_retries="3" futile="cramped">
+            <PlanPick arm="{arm}" peg="{peg}" careful="true" trajectory="{trajectory}" error_code="{error}"/>
+            <Sequence name="Make room first">
+              <FailedWith error_code="{error}" codes="cramped;no_room"/>
+              <SubTree ID="NudgeOnPeg" arm="{arm}" peg="{peg}" error="{error}"/>
+            </Sequence>
+          </RecoveryNode>
+          <Sequence name="Take it as it lies">
+            <FailedWith error_code="{error}" codes="cramped;no_room"/>
+            <PlanPick arm="{arm}" peg="{peg}" trajectory="{trajectory}" error_code="{error}"/>
+          </Sequence>
+        </Fallback>
         <Move name="Reach" trajectory="{trajectory}" error_code="{error}"/>
         <Grasp arm="{arm}" error_code="{error}"/>
       </Sequence>
@@ -26,6 +38,20 @@
         </Sequence>
       </Fallback>
     </RecoveryNode>
+  </BehaviorTree>
+
+  <BehaviorTree ID="NudgeOnPeg" _description="Push a block to where a grasp has more room, and see where it went.">
+    <Sequence>
+      <PlanNudge arm="{arm}" peg="{peg}" trajectory="{trajectory}" error_code="{error}"/>
+      <PushBlock trajectory="{trajectory}" peg="{peg}" error_code="{error}"/>
+      <RecoveryNode number_of_retries="3">
+        <LocateBlock peg="{peg}" error_code="{error}"/>
+        <Sequence name="Clear the view">
+          <FailedWith error_code="{error}" codes="hidden;poor_fit;no_image"/>
+          <SubTree ID="Withdraw" arm="{arm}"/>
+        </Sequence>
+      </RecoveryNode>
+    </Sequence>
   </BehaviorTree>
 
   <BehaviorTree ID="Glance" _description="Refresh what is known of a block, if it can be seen.">
@@ -50,6 +76,11 @@
     <SubTree ID="Pick">
       <input_port name="arm">PSM1 or PSM2.</input_port>
       <input_port name="peg">Peg that holds the block.</input_port>
+    </SubTree>
+    <SubTree ID="NudgeOnPeg">
+      <input_port name="arm">PSM1 or PSM2.</input_port>
+      <input_port name="peg">Peg that holds the block.</input_port>
+      <output_port name="error">Why it failed.</output_port>
     </SubTree>
     <SubTree ID="Glance">
       <input_port name="peg">Peg that holds the block.</input_port>

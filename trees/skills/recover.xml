@@ -1,12 +1,14 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <root BTCPP_format="4">
+  <include path="jaws.xml"/>
+  <include path="look.xml"/>
   <include path="withdraw.xml"/>
 
   <BehaviorTree ID="Recover" _description="Whatever has happened, end with empty jaws and with every block that can be saved around a peg.">
     <Sequence>
       <MayRecover error_code="{error}"/>
       <Fallback>
-        <RecoveryNode number_of_retries="6" error_code="{found}">
+        <RecoveryNode number_of_retries="6" futile="no_room;no_path;unreachable;blocked;board_not_found" error_code="{found}">
           <Sequence>
             <SubTree ID="StandBack"/>
             <SubTree ID="LookAgain" blocks="{blocks}"/>
@@ -28,6 +30,7 @@
   <BehaviorTree ID="StandBack" _description="Open the jaws where that is safe, which seats a block that is on a peg. Then draw both arms back.">
     <Sequence>
       <Sleep name="Until what fell has landed" msec="300"/>
+      <SubTree ID="MeasureBothJaws"/>
       <ForEach items="PSM1;PSM2" item="{arm}">
         <Fallback>
           <Release arm="{arm}" error_code="{error}"/>
@@ -43,14 +46,17 @@
 
   <BehaviorTree ID="LookAgain" _description="Register the board again, and find every block, however it lies.">
     <RetryUntilSuccessful num_attempts="4">
-      <SurveyBoard thorough="true" blocks="{blocks}" missing="{missing}"/>
+      <SurveyBoard thorough="true" blocks="{blocks}" missing="{missing}" first_side="{first_side}"/>
     </RetryUntilSuccessful>
   </BehaviorTree>
 
   <BehaviorTree ID="PutDown" _description="If an arm holds a block, stand it on a free peg.">
     <IfThenElse>
-      <PlanPutDown arm="{arm}" direction="{direction}" trajectory="{trajectory}" error_code="{error}"/>
+      <PlanPutDown arm="{arm}" direction="{direction}" above="true" trajectory="{trajectory}" error_code="{error}"/>
       <Sequence>
+        <Move name="Carry" trajectory="{trajectory}"/>
+        <SubTree ID="LookAtHeldBlock" arm="{arm}" error="{error}"/>
+        <PlanPutDown arm="{arm}" direction="{direction}" trajectory="{trajectory}"/>
         <Move name="Put down" trajectory="{trajectory}"/>
         <Release arm="{arm}"/>
         <SubTree ID="Withdraw" arm="{arm}" far="true"/>
@@ -84,6 +90,7 @@
     <SubTree ID="LookAgain">
       <output_port name="blocks">All that were found. Loose ones have pegs below zero.</output_port>
       <output_port name="missing">How many were not.</output_port>
+      <output_port name="first_side">The pegs that blocks start on.</output_port>
     </SubTree>
     <SubTree ID="PutDown">
       <input_port name="arm">PSM1 or PSM2.</input_port>

@@ -3,8 +3,8 @@
   <include path="recover.xml"/>
 
   <BehaviorTree ID="Survey" _description="Find the board and its blocks. If the arms hide some, withdraw them and look again.">
-    <RecoveryNode number_of_retries="3">
-      <SurveyBoard blocks="{blocks}" missing="{missing}" error_code="{error}"/>
+    <RecoveryNode number_of_retries="3" futile="board_not_found">
+      <SurveyBoard blocks="{blocks}" missing="{missing}" first_side="{first_side}" error_code="{error}"/>
       <IfThenElse>
         <FailedWith error_code="{error}" codes="hidden;poor_fit"/>
         <Parallel success_count="2" failure_count="1">
@@ -19,10 +19,17 @@
   <BehaviorTree ID="Verify" _description="Survey the board, and check that every block rests around one of some pegs.">
     <Sequence>
       <Fallback>
-        <SubTree ID="Survey" blocks="{blocks}" missing="{missing}"/>
-        <SubTree ID="LookAgain" blocks="{blocks}" missing="{missing}"/>
+        <SubTree ID="Survey" blocks="{blocks}" missing="{missing}" first_side="{first_side}"/>
+        <SubTree ID="LookAgain" blocks="{blocks}" missing="{missing}" first_side="{first_side}"/>
       </Fallback>
-      <ConfirmBlocks blocks="{blocks}" missing="{missing}" pegs="{pegs}"/>
+      <ConfirmBlocks blocks="{blocks}" missing="{missing}" pegs="{pegs}" first_side="{first_side}"/>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="BeginPegTransfer" _description="Check the board, and measure the jaws.">
+    <Sequence>
+      <SubTree ID="Verify"/>
+      <SubTree ID="MeasureBothJaws"/>
     </Sequence>
   </BehaviorTree>
 
@@ -30,9 +37,10 @@
     <SubTree ID="Survey">
       <output_port name="blocks">Those that no arm holds.</output_port>
       <output_port name="missing">How many were not found.</output_port>
+      <output_port name="first_side">The pegs that blocks start on.</output_port>
     </SubTree>
     <SubTree ID="Verify">
-      <input_port name="pegs" default="0;1;2;3;4;5">Those that may hold a block.</input_port>
+      <input_port name="pegs" default="-1">Those that may hold a block; -1 for those that blocks start on.</input_port>
     </SubTree>
   </TreeNodesModel>
 </root>

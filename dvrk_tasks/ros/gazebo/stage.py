@@ -15,7 +15,6 @@ from dvrk_tasks.ros.gazebo.truth import GazeboTruth
 from dvrk_tasks.ros.topics import Inbox, nanoseconds, reliable
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import MOVING_PARTS, part_positions
-from dvrk_tasks.sim.arm import SimulatedArm
 from dvrk_tasks.sim.geometric_gripper import GeometricGripper, unfelt_contacts
 from dvrk_tasks.sim.layout import start_joints
 from dvrk_tasks.sim.stage import Stage
@@ -70,8 +69,7 @@ class GazeboStage(Stage):
                 yield self._exchange(f"{arm} does not reach its start.")
         super().__init__(truth, self._seed, GeometricGripper)
         self.arms = {
-            arm: SimulatedArm(arm, truth, self.referee, self.grippers[arm], servos, starts[arm], self.cable_rng)
-            for arm, servos in zip(ARM_NAMES, self._servos, strict=True)
+            arm: self.new_arm(arm, servos, starts[arm]) for arm, servos in zip(ARM_NAMES, self._servos, strict=True)
         }
         self.warm_up()
         unfelt_contacts(truth)

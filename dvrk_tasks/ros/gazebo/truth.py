@@ -11,6 +11,7 @@ from sensor_msgs.msg import JointState
 
 from dvrk_tasks.arrays import Joints, Pose
 from dvrk_tasks.export.gazebo_names import arm_topic, loose_bodies, pose_topic
+from dvrk_tasks.export.sdf import STEP
 from dvrk_tasks.robot.model import ARM_NAMES, JAW
 from dvrk_tasks.ros.convert import pose_matrix
 from dvrk_tasks.ros.gazebo.attachments import Attachments
@@ -29,6 +30,7 @@ class GazeboTruth(Truth):
 
     def __init__(self, node: Any, cell: Cell) -> None:
         super().__init__(cell)
+        self.lags = np.full(JAW, STEP)  # Its joints reach their targets within a step.
         self.attachments = Attachments(node, cell)
         self._pose_inboxes = {
             b: Inbox(node, PoseStamped, pose_topic(b), reliable()) for b in ("board", *loose_bodies(cell))

@@ -17,10 +17,12 @@ class RecoveryNode(SelectorLike):
 
     child_counts, repeats = range(2, 3), True
     number_of_retries = Input(int, "How often to recover and try again.", default=1, least=0)
+    futile = Input(tuple[str, ...], "Codes for which the same failure twice in a row ends the retries.", default=())
     error_code = Output(str, "Why the first child failed, for the second to read.")
 
     def initialise(self) -> None:
         self._left, self._recovering = self.number_of_retries, False
+        self._last_failure: tuple[str, str] | None = None
 
     def step(self) -> Ticking:
         attempt, recovery = self.nodes
@@ -28,7 +30,7 @@ class RecoveryNode(SelectorLike):
             yield from attempt.tick()
             if self.adopt(attempt) is FAILURE and self.failure:
                 self.error_code = self.failure.code
-            if attempt.status is not FAILURE or not self._left:
+            if attempt.status is not FAILURE or not self._left or self._is_futile():
                 return attempt.status
             self._recovering = True
         yield from recovery.tick()
@@ -41,6 +43,12 @@ class RecoveryNode(SelectorLike):
                 self.failure = replace(self.failure, message=message)
             return FAILURE
         return RUNNING
+
+    def _is_futile(self) -> bool:
+        """Whether the last recovery has changed nothing about a failure that chance has no part in."""
+        before = self._last_failure
+        self._last_failure = (self.failure.code, self.failure.message) if self.failure else None
+        return before is not None and before == self._last_failure and before[0] in self.futile
 
 
 class TryCatch(SequenceLike):

@@ -1,7 +1,7 @@
 // A run's events, indexed so that its state at any moment can be looked up.
 
 const ARMS = ["PSM1", "PSM2"];
-const MOTIONS = ["Move", "Grasp", "Release"];
+const MOTIONS = ["Move", "PushBlock", "MeasureJaws", "Grasp", "Release"];
 const FRAME_PERIOD = 0.1;
 
 // The index of the last entry of a list, in order of time, that is not after a moment.

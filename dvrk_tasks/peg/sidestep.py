@@ -1,0 +1,43 @@
+"""Drawing a block that has just been grasped away from a near neighbour, before it is lifted past it."""
+
+import math
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.robot.transforms import translation
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.collision import CollisionModel
+
+_WANTED = 3.0
+"""The gap to a neighbour, in units of `motion.tip_error`. A block also swings as the jaws take its weight."""
+_LEAST_GAIN = 0.0002
+_SHIFTS = [
+    length * np.array([math.cos(bearing), math.sin(bearing), 0.0])
+    for length in (0.0004, 0.0008, 0.0012, 0.0016, 0.0022)
+    for bearing in np.radians(range(0, 360, 20))
+]
+
+
+def away_from_neighbours(cell: Cell, model: CollisionModel, world_from_block: Pose) -> Array | None:
+    """A shift in the world frame, within the bore's play; None if none is needed, or none would help."""
+    wanted = _WANTED * cell.motion.tip_error
+    best_room = model.room_for(world_from_block) + _LEAST_GAIN
+    if best_room >= wanted:
+        return None
+    least_play = min(model.peg_gap(world_from_block), 1.2 * cell.motion.clearance.scene)
+    best = None
+    for shift in _SHIFTS:
+        pose = world_from_block @ translation(shift)
+        if model.peg_gap(pose) >= least_play and (room := model.room_for(pose)) > best_room:
+            best = world_from_block[:3, :3] @ shift
+            best_room = room
+            if room >= wanted:
+                break
+    return best
+
+
+def room_to_lift(cell: Cell, model: CollisionModel, world_from_block: Pose) -> float:
+    """The gap to its neighbours that a block can be lifted with."""
+    shift = away_from_neighbours(cell, model, world_from_block)
+    return model.room_for(world_from_block if shift is None else translation(shift) @ world_from_block)

@@ -1,0 +1,8 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<root BTCPP_format="4" main_tree_to_execute="BlindHandover">
+  <include path="blind.xml"/>
+
+  <BehaviorTree ID="BlindHandover" _description="For `bench ablation`. It measures accuracy, so the arms take turns.">
+    <SubTree ID="BlindTrial" variant="handover" far="false"/>
+  </BehaviorTree>
+</root>
