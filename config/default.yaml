@@ -137,7 +137,7 @@ sim:
     focal_length: 2765
     resolution: [1920, 1200]
     noise: 0.00002
-    smooth_error: 0.00037
+    smooth_error: 0.0004
     smooth_at: 0.55
     smooth_pixels: 10
     edge_outliers: 0.7

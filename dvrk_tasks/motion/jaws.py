@@ -11,6 +11,7 @@ from dvrk_tasks.motion.splines import stroke
 from dvrk_tasks.motion.streamer import Streamer
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.world import Grip
 
 _SETTLING, _LONGEST_SETTLING = 3, 50
 """Periods for the encoder to catch up after a stroke."""
@@ -18,6 +19,7 @@ _STILL = 0.001
 """The most that a settled encoder moves in a period."""
 _LEAST_SQUEEZE = 0.04
 """Fingers that stop this much wider than their setpoint have something between them."""
+_SURE_SQUEEZE = 1.5 * _LEAST_SQUEEZE
 _PROBE = -0.15
 """An empty close goes at least this far past zero."""
 _LARGEST_ZERO = 0.1
@@ -77,6 +79,16 @@ class Jaws:
         met_without_stretch = abs(reading.angle) < _EXACTLY and reading.lag > _LEAST_SQUEEZE
         return False if met_without_stretch else None
 
+    def may_hold(self, grip: Grip) -> bool:
+        """Whether settled fingers could still have this grip. A stroke cut short may squeeze too little to tell."""
+        squeeze = grip.jaw - self._track.jaw_setpoint
+        return squeeze > 0 and (squeeze < _SURE_SQUEEZE or self.holding() is not False)
+
+    @property
+    def is_squeezing(self) -> bool:
+        """Whether they are told to close past the point at which empty fingers meet."""
+        return bool(self._track.resting[JAW] < -_LEAST_SQUEEZE)
+
     def settle(self) -> Steps:
         """Wait until the readings can be trusted."""
         while not (self.settled or self._track.reading.problem):
@@ -99,6 +111,7 @@ class Jaws:
     def measure(self, job: Job, *, expect_empty: bool) -> Generator[None, None, bool | None]:
         """Squeeze lightly, then firmly, and learn the tool from that. Gives `holding`."""
         depth = min(self._cell.jaws.closed, _PROBE)
+        was_squeezing = self.is_squeezing
         if self._track.resting[JAW] < depth / 4:
             yield from self.go_to(job, depth / 4)  # Both readings follow a closing stroke, so that friction is alike.
         yield from self.go_to(job, depth / 2)
@@ -107,10 +120,17 @@ class Jaws:
         job.raise_if_stopped()
         firm = self._reading()
         self._sense = JawSense.of_any_close(light, firm)
-        if expect_empty and (self.contact() or 0.0) < _LARGEST_ZERO:
+        if expect_empty and self._looks_empty(was_squeezing=was_squeezing):
             self._sense = JawSense.of_empty_close(light, firm)
             self.measured_empty = True
         return self.holding()
+
+    def _looks_empty(self, *, was_squeezing: bool) -> bool:
+        """Jaws that were found squeezing may have been left holding something thin, so they must prove it."""
+        contact = self.contact()
+        if was_squeezing:
+            return contact is not None and contact < self._cell.jaws.empty_below
+        return contact is None or contact < _LARGEST_ZERO
 
     def _reading(self) -> JawReading:
         reading = self._track.reading

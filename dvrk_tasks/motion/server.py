@@ -75,15 +75,15 @@ class MotionServer:
             if was_surveyed and not self._belief.surveyed:
                 self.stop(ActionError("board_moved", "The board has moved, so the arms were braked."))
         elif fresh:
-            kept = (grip for grip in sighting.grips if grip.arm in self._jaws and self._may_hold(grip.arm))
+            kept = (grip for grip in sighting.grips if self._may_hold(grip))
             self._believe(replace(self.world().after(sighting), grips=tuple(kept)))
         else:
             for grip in sighting.grips:
-                if grip.arm in self._jaws and self._jaws[grip.arm].holding() and not self._belief.grip(grip.arm):
+                if self._may_hold(grip) and not self._belief.grip(grip.arm):
                     self._believe(self._belief.with_grip(grip.arm, grip))
 
-    def _may_hold(self, arm: str) -> bool:
-        return self._jaws[arm].holding() is not False
+    def _may_hold(self, grip: Grip) -> bool:
+        return grip.arm in self._jaws and self._jaws[grip.arm].may_hold(grip)
 
     def forget(self) -> None:
         """Brake, and know no more than a server that has just started."""
@@ -147,15 +147,17 @@ class MotionServer:
             if track.reading.problem:
                 if track.moving:
                     track.abandon()
+                self._jaws[name].forget()  # It may come back with another tool.
                 self.stop(ActionError("arm_not_ready", f"{name}: {track.reading.problem}"))
-            elif self._belief.grip(name) and self._has_lost_hold(name):
+            elif self._has_lost_hold(name):
                 self._believe(self._belief.with_grip(name, None))
                 self.stop(ActionError("dropped", f"{name} has lost what it held."))
             elif track.moving and (error := track.tracking_error(limit)) > limit:
                 self.stop(ActionError("tracking_error", f"{name} is {error * 1000:.1f} mm off its setpoints."))
 
     def _has_lost_hold(self, arm: str) -> bool:
-        return self._jaws[arm].settled and not self._may_hold(arm)
+        grip = self._belief.grip(arm)
+        return grip is not None and self._jaws[arm].settled and not self._may_hold(grip)
 
     def _believe(self, world: World) -> None:
         self._belief = world
@@ -196,7 +198,7 @@ class MotionServer:
 
     def _move(self, job: Job, positions: Array, pushed: int | None = None) -> Steps:
         arm = job.arm
-        yield from self._refuse_unknown_grip(arm)
+        yield from self._refuse_unknown_grip(job)
         self._refuse_bad_motion(arm, positions)
         if pushed is not None:
             self._refuse_bad_push(arm, positions, pushed)
@@ -273,8 +275,7 @@ class MotionServer:
                 yield from jaws.measure(job, expect_empty=False)
         if not jaws.holding() or jaws.contact() is None or self._streamer.tracks[arm].resting[JAW] < closed:
             yield from jaws.go_to(job, closed)
-        holding = jaws.holding()
-        if holding or (holding is None and not job.error and not job.cancelled):
+        if jaws.holding() or jaws.may_hold(expected):
             grip = replace(expected, jaw=jaws.contact() or expected.jaw)
             self._believe(grips.after_grasp(self._cell, self.world(), grip))
         job.raise_if_stopped()
@@ -291,7 +292,7 @@ class MotionServer:
         if grip and not grips.is_shared(self._cell, world) and not grips.landing(self._cell, world, grip):
             raise ActionError("would_drop", f"What {arm} holds is neither on a free peg nor held by the other arm.")
         if not grips.is_at_known_object(self._cell, world, arm):
-            yield from self._refuse_unknown_grip(arm)
+            yield from self._refuse_unknown_grip(job)
         opening = jaws.opening
         if grip or jaws.holding():  # A grasp that was cut short has left no grip.
             stopped_at = jaws.contact() or float(world.arm(arm).measured[JAW])
@@ -303,11 +304,18 @@ class MotionServer:
             self._believe(grips.after_release(self._cell, self.world(), grip))
         job.raise_if_stopped()
 
-    def _refuse_unknown_grip(self, arm: str) -> Steps:
-        if not self._belief.grip(arm):
-            yield from self._jaws[arm].settle()
-            if self._jaws[arm].holding():
-                raise _unknown_grip(arm)
+    def _refuse_unknown_grip(self, job: Job) -> Steps:
+        if self._belief.grip(job.arm):
+            return
+        jaws = self._jaws[job.arm]
+        yield from jaws.settle()
+        if jaws.holding() is None and jaws.is_squeezing and not jaws.is_measured:
+            start = float(self._streamer.tracks[job.arm].resting[JAW])
+            yield from jaws.measure(job, expect_empty=False)
+            yield from jaws.go_to(job, start)
+            job.raise_if_stopped()
+        if jaws.holding() and not self._belief.grip(job.arm):
+            raise _unknown_grip(job.arm)
 
     def _admit(self, job: Job, positions: Array, world: Callable[[], World]) -> Steps:
         """Commit a motion at its earliest safe start. While the other arm rests in its way, wait for a change."""

@@ -17,6 +17,8 @@ _LEAST_AREA = 0.5
 """Of a peg's cross-section: what must show of it."""
 _LEAST_SPREAD = 0.3
 """Of the normals, in their narrowest direction. A whole width gives 0.55; a sliver does not fix the centre."""
+_LEAST_EXPLAINED = 0.8
+"""Of the points near a peg. With fewer, some of a block is among them, and may have drawn the fit to itself."""
 _TIP_SHARE = 0.85
 """Points on the tip count from this share of its radius out, so that a thinner peg is still held from all sides."""
 
@@ -62,6 +64,8 @@ def fit_peg(board: Board, quality: Quality, points: Points, eye: Array, foot: Ar
             return None
         normals = offsets[holding] / distances[holding, None]
         centre = centre + np.linalg.lstsq(normals, residuals[holding], rcond=None)[0]
+    if explained.mean() < _LEAST_EXPLAINED:
+        return None
     if np.linalg.eigvalsh(normals.T @ normals / len(normals))[0] < _LEAST_SPREAD**2:
         return None
     return PegFit(centre - foot[:2], residuals[explained])

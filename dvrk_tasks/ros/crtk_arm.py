@@ -17,6 +17,7 @@ from dvrk_tasks.ros.topics import now_ns, reliable, stamp_of
 
 _REPEAT_NS = 1_000_000_000
 """A command can be lost or overwritten, so one that shows no effect is sent again."""
+_RECENT = 4 * LONGEST_STEP * PERIOD
 
 
 class CrtkArm:
@@ -46,9 +47,9 @@ class CrtkArm:
             problem = problem or (deaf and f"nothing listens to {deaf}.")
             self._starting = bool(problem)
             self._start_up()
+        self._held, self._ready = reading.setpoint, not problem
         if problem:
             self._stop_coasting()
-        self._held, self._ready = reading.setpoint, not problem
         return replace(reading, problem=problem)
 
     def servo(self, setpoint: Joints, time: float, velocity: Array | None = None) -> None:
@@ -56,7 +57,7 @@ class CrtkArm:
         if not self._ready:
             return
         before, elapsed = self._held, PERIOD
-        if self._sent and time - self._sent[1] <= 4 * LONGEST_STEP * PERIOD:
+        if self._sent and time - self._sent[1] <= _RECENT:
             before, elapsed = self._sent[0], min(time - self._sent[1], LONGEST_STEP * PERIOD)
         elif self._sent and same_setpoint(self._sent[0], self._held):
             elapsed = LONGEST_STEP * PERIOD
@@ -82,8 +83,13 @@ class CrtkArm:
 
     def _stop_coasting(self) -> None:
         """The controller keeps its last velocity, which would hold the arm off its last setpoint."""
-        if self._coasting and self._sent:
-            self._publish(self._sent[0], self._sent[1] + PERIOD, np.zeros(JAW))
+        if not self._coasting or not self._sent:
+            return
+        setpoint, time = self._sent
+        age = (now_ns(self._node) - self._origin) / 1e9 - time
+        # After a long stall somebody may have moved the arm, and the old setpoint would be a jump.
+        if age < _RECENT or same_setpoint(setpoint, self._held):
+            self._publish(setpoint, time + PERIOD, np.zeros(JAW))
 
     def _start_up(self) -> None:
         state, now = self._state.operating, now_ns(self._node)

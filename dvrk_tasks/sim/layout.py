@@ -63,13 +63,14 @@ def draw_block(cell: Cell, peg: int, rng: np.random.Generator) -> Pose:
     peg_radius = cell.board.peg_diameter / 2
     farthest = max(0.0, min(cell.sim.block_offset, shape.bore_radius - peg_radius - PEG_GAP))
     least_gap = min(PEG_GAP, shape.rib_radius - peg_radius) - _ROUNDING
-    while True:
+    for _ in range(MOST_DRAWS):
         offset = farthest * math.sqrt(rng.uniform())
         bearing, turn = rng.uniform(-math.pi, math.pi, 2)
         centre = cell.board.peg_feet[peg] + offset * np.array([math.cos(bearing), math.sin(bearing), 0.0])
         pose = translation(centre) @ rotation(2, turn)
         if _peg_gap(cell, pose, peg) > least_gap:
             return pose
+    return translation(cell.board.peg_feet[peg]) @ rotation(2, turn)  # So tight a bore centres itself.
 
 
 def _peg_gap(cell: Cell, board_from_block: Pose, peg: int) -> float:

@@ -1,5 +1,6 @@
 """The true state of a MuJoCo simulation."""
 
+from collections.abc import Callable
 from functools import cache
 
 import mujoco
@@ -9,12 +10,15 @@ from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.robot.model import ARM_NAMES, JAW
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.sim.mjcf import FINGER_BITS, placed
-from dvrk_tasks.sim.truth import Part, Truth
+from dvrk_tasks.sim.truth import SUPPORTS, Part, Truth
 
 _NUDGE = 0.002
 _TORQUE_SCALE = 5.0
 """MuJoCo scales a weld's stiffness by the body's inertia. So small a body would turn in it at the lightest rub."""
-_PRESSED_DEPTH = 0.00015
+_PRESSING = 0.3
+"""In newtons: twenty times a block's weight, or a fifth of a millimetre of overtravel."""
+_FORCING = 1.5
+"""The same for a held body, whose grip gives way too: a millimetre of overtravel with the real kit."""
 _PRESSED_STEEPNESS = 0.8
 """The least vertical part of the normal of a contact that presses, rather than pushes aside."""
 
@@ -65,13 +69,23 @@ class MujocoTruth(Truth):
         return np.asarray(self._forces[arm])
 
     def is_pressed(self, arm: str, block: int) -> bool:
+        return self._vertical_force(Part("block", block), lambda other: other.arm == arm) > _PRESSING
+
+    def is_forced_down(self, body: Part) -> bool:
+        return self._vertical_force(body, lambda other: other.kind in SUPPORTS) > _FORCING
+
+    def _vertical_force(self, body: Part, counts: Callable[[Part], bool]) -> float:
+        """Summed over a body's steep contacts with some other parts."""
         contact = self.data.contact
         steep = np.abs(contact.frame[:, :3] @ self.pose("board")[:3, 2]) > _PRESSED_STEEPNESS
-        for geoms in contact.geom[steep & (contact.dist < -_PRESSED_DEPTH)].tolist():
-            parts = [self._parts[geom] for geom in geoms]
-            if Part("block", block) in parts and any(part.arm == arm for part in parts):
-                return True
-        return False
+        wrench = np.empty(6)
+        force = 0.0
+        for index in np.flatnonzero(steep):
+            parts = [self._parts[geom] for geom in contact.geom[index]]
+            if body in parts and any(map(counts, parts)):
+                mujoco.mj_contactForce(self.model, self.data, int(index), wrench)
+                force += wrench[0]
+        return force
 
     def place(self, body: str, pose: Pose) -> None:
         self._joint(body).qpos[:] = np.concatenate(list(placed(pose).values()))

@@ -8,11 +8,10 @@ from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.robot.model import ARM_NAMES, RATE_LIMITS
 from dvrk_tasks.sim.limit_watch import LimitWatch
 from dvrk_tasks.sim.touches import SAME_CONTACT, TouchWatch
-from dvrk_tasks.sim.truth import Part, Truth
+from dvrk_tasks.sim.truth import SUPPORTS, Part, Truth
 from dvrk_tasks.sim.verdict import Verdict
 
 _MOST_INCIDENTS = 20
-_SUPPORTS = ("board", "frame")
 _GRASPED = ("block", "needle")
 
 
@@ -107,5 +106,8 @@ class Referee:
     def _is_collision(self, part: Part, other: Part) -> bool:
         if part.arm:
             return not self.judge.allows(part, other)
-        held = part.kind in _GRASPED and part.number in self._truth.held.values()
-        return held and not other.arm and other.kind not in _SUPPORTS and not self.judge.allows(part, other)
+        if other.arm or part.kind not in _GRASPED or part.number not in self._truth.held.values():
+            return False
+        if other.kind == "board" or (other.kind in SUPPORTS and self._touch_watch.is_being_lifted(part)):
+            return self._truth.is_forced_down(part)
+        return not self.judge.allows(part, other)

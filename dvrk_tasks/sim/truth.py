@@ -14,6 +14,8 @@ from dvrk_tasks.scene.distance_kernel import capsule_block_gap, capsules_block_g
 from dvrk_tasks.scene.tool import tool_capsules
 from dvrk_tasks.scene.tool_shape import JAWS_TIP
 
+SUPPORTS = ("board", "frame", "table")
+"""The kinds of part that a body can stand on."""
 _UP = np.array([0.0, 0.0, 1.0])
 
 
@@ -73,6 +75,10 @@ class Truth(ABC):
 
     def is_pressed(self, arm: str, block: int) -> bool:
         """Whether an arm's finger bears down on a block from above."""
+        return False
+
+    def is_forced_down(self, body: Part) -> bool:
+        """Whether a held body is being pushed into what it stands on."""
         return False
 
     def let_touch(self, arm: str, block: int, touch: bool) -> None:

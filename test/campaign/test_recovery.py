@@ -16,7 +16,7 @@ from dvrk_tasks.robot.transforms import rotation, translation
 from dvrk_tasks.scene.world import Sighting
 
 RECOVER = api.node("SubTree", ID="Recover", direction="across")
-LYING = translation((0.018, 0.0, 0.0056)) @ rotation(2, 0.2) @ rotation(1, -1.5708)
+LYING = translation((0.033, 0.0, 0.0056)) @ rotation(2, 0.2) @ rotation(1, -1.5708)
 
 
 def run(tree, seed=0, recovery=True, **faults):

@@ -4,12 +4,14 @@ import pytest
 from helpers.rigs import do, finish, go, pick, surveyed
 
 from dvrk_tasks import api
-from dvrk_tasks.actions.motion import GraspGoal, MeasureJawsGoal, MoveGoal
+from dvrk_tasks.actions.motion import GraspGoal, MeasureJawsGoal, MoveGoal, ReleaseGoal
 from dvrk_tasks.actions.perception import LocateHeldBlockGoal
 from dvrk_tasks.actions.planning import PlanPickGoal, PlanPlaceGoal, PlanWithdrawGoal
+from dvrk_tasks.campaign.rig import Rig
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.jaw_sense import JawReading, JawSense
 from dvrk_tasks.scene.cell_file import load_cell
+from dvrk_tasks.scene.world import Sighting
 
 
 def rig_with(stretch, *settings, measured=True):
@@ -78,3 +80,61 @@ def test_measuring_finds_what_a_restart_forgot():
 @pytest.mark.parametrize("tree", ["peg_transfer_handover", "needle_handoff"])
 def test_tasks_finish_at_any_stretch(tree, stretch):
     assert api.run(tree, settings={"sim.jaw_stretch": stretch, "board.blocks": 1}).failure is None
+
+
+def restarted_in_mid_carry():
+    """The rig, the grip that it has forgotten, and a move that it had planned."""
+    rig = rig_with(0.7)
+    pick(rig, "PSM2", 0)
+    go(rig, PlanWithdrawGoal("PSM2"))
+    grip = rig.motion.world().grip("PSM2")
+    carry = MoveGoal(do(rig, PlanPlaceGoal("PSM2", 10, above=True)).trajectory)
+    rig.restart("motion")
+    return rig, grip, carry
+
+
+def test_no_move_follows_a_restart_with_full_jaws():
+    rig, _, carry = restarted_in_mid_carry()
+    with pytest.raises(ActionError, match="unknown_grip"):
+        do(rig, carry)
+
+
+def test_a_remembered_grip_is_taken_even_if_it_comes_late():
+    rig, grip, _ = restarted_in_mid_carry()
+    rig.motion.observe(Sighting((), ()))
+    rig.motion.observe(Sighting((), (), grips=(grip,), remembered=True))
+    assert rig.motion.world().grip("PSM2")
+
+
+def test_open_jaws_are_not_given_a_remembered_grip():
+    _, grip, _ = restarted_in_mid_carry()
+    rig = rig_with(0.7)
+    go(rig, PlanPickGoal("PSM2", 0))
+    rig.restart("motion")
+    rig.motion.observe(Sighting((), (), grips=(grip,), remembered=True))
+    assert not rig.motion.world().grips
+
+
+@pytest.mark.parametrize(("stretch", "goal"), [(0.7, ReleaseGoal), (1, GraspGoal)])
+def test_a_stroke_that_is_cancelled_never_loses_the_block(stretch, goal):
+    for ticks in range(2, 18, 2):
+        rig = rig_with(stretch)
+        go(rig, PlanPickGoal("PSM2", 0))
+        if goal is ReleaseGoal:
+            do(rig, GraspGoal("PSM2"))
+        stroke = rig.client.send(goal("PSM2"))
+        for _ in range(ticks):
+            rig.step()
+        stroke.cancel()
+        for _ in range(60):
+            rig.step()
+        world = rig.motion.world()
+        assert world.grip("PSM2") or world.block(0), ticks
+
+
+def test_a_held_needle_is_not_learnt_as_the_empty_close():
+    rig = Rig(load_cell(None, ["scene=needle"]), 0)
+    (holder,) = rig.simulator.truth.held
+    rig.motion.observe(Sighting((), (), lost=(holder,)))
+    with pytest.raises(ActionError, match="unknown_grip"):
+        do(rig, MeasureJawsGoal(holder))

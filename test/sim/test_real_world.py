@@ -15,6 +15,7 @@ from dvrk_tasks.robot.transforms import angle_between, rotation, translation
 from dvrk_tasks.scene.cell_file import load_cell
 from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
 from dvrk_tasks.sim.errors import true_cell
+from dvrk_tasks.sim.layout import seeded_layout
 from dvrk_tasks.sim.residual import Residual
 from dvrk_tasks.sim.simulator import Simulator
 
@@ -142,3 +143,29 @@ def test_a_push_is_a_touch_only_if_that_block_is_taken_next(cell, taken, touches
         pick(rig, "PSM2", taken)
     verdict = shove(rig, np.eye(4))
     assert (verdict.touches, verdict.collisions) == (touches, collisions)
+
+
+@pytest.fixture
+def holding():
+    rig = surveyed(load_cell(None, EXACT))
+    pick(rig, "PSM2", 0)
+    return rig
+
+
+@pytest.mark.parametrize(("depth", "collisions"), [(0.0003, 0), (0.003, 1)])
+def test_pressing_a_held_block_into_the_board_is_a_collision(holding, depth, collisions):
+    assert shove(holding, translation((0, 0, depth))).collisions == collisions
+
+
+def test_a_held_block_that_is_set_on_the_frame_is_a_collision(holding):
+    rig = holding
+    jaws_from_world = np.linalg.inv(rig.simulator.truth.pose("PSM2/jaws"))[:3, :3]
+    up, aside, down = (translation(jaws_from_world @ way) for way in ((0, 0, 0.03), (0, -0.033, 0), (0, 0, -0.0415)))
+    assert shove(rig, up, aside).collisions == 0
+    assert any("the frame" in incident for incident in shove(rig, down).incidents)
+
+
+def test_a_block_is_laid_on_a_peg_that_only_just_fits():
+    cell = load_cell(None, ["board.peg_diameter=0.0065", "sim.board_shift=0", "sim.board_turn=0"])
+    places = [block[:3, 3] for block in seeded_layout(cell, 0).world_from_blocks]
+    assert np.linalg.norm(places - cell.board.peg_feet[:6], axis=1).max() < 0.0004
