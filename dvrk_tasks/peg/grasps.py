@@ -29,8 +29,20 @@ _POINTING_DOWN = rotation(2, math.pi / 2) @ rotation(0, math.pi)
 _LANDING = 0.00015
 """A tip whose centre comes down nearer to the wall than this lands on it. Farther out, it pushes the block aside."""
 
-ALONG_WALL = 0.0006
-"""A tool errs most along the hinge of its jaws, which wrist pitch moves. Room is measured this far to each side too."""
+ALONG_WALL = 0.0006 * np.arange(-3, 4)
+"""Errors along the hinge of the jaws, at which room is measured. A tool errs most that way, which wrist pitch moves."""
+_ALONG_COUNTS = 0.55
+"""The usual error across the wall, over the usual error along it."""
+_SECOND_MISHAP = 0.25
+"""The weight of the room straight across the wall, where a mishap along it is likelier."""
+
+
+def margin_of(gaps: Array) -> float:
+    """The error across the wall that is as likely as the likeliest mishap, from the gap at each of `ALONG_WALL`."""
+    along = np.maximum(np.abs(ALONG_WALL) + np.minimum(gaps, 0.0), 0.0)
+    margins = np.hypot(np.maximum(gaps, 0.0), _ALONG_COUNTS * along)
+    straight_across = margins[len(margins) // 2]
+    return float(margins.min() + _SECOND_MISHAP * (straight_across - margins.min()))
 
 
 @dataclass(frozen=True)
@@ -46,11 +58,13 @@ class Style:
 
 ON_A_PEG = (
     Style(0.003, 0.0009, 0.0009),
-    Style(0.0025, 0.0006, 0.0007),
+    *(Style(0.0024, room, room + 0.0001, lean) for lean in (0.0, 0.22) for room in (0.0005, 0.00065, 0.0008)),
     Style(0.0022, 0.00036, 0.0007),
     Style(0.0022, 0.00036, 0.00036),
     Style(0.0022, 0.00036, 0.0019),
+    Style(0.0022, 0.0005, 0.0019),
     Style(0.003, 0.0008, 0.0008, lean=0.22),
+    Style(0.0024, 0.001, 0.001, lean=0.22),
     Style(0.0022, 0.00036, 0.0006, lean=0.22),
 )
 """A shallow, tight grasp spreads the tips less. One with more room outside draws the block outwards as it closes."""
@@ -68,7 +82,7 @@ class Grasp:
     block_from_jaws: Pose
     opening: float
     tolerance: float
-    """How far the tool may err across the wall before a tip lands on top of it."""
+    """How far the tool may err before a tip lands on top of the wall, by `margin_of`."""
     draw: Array
     """How the block moves, in its own frame, as the jaws close."""
 
@@ -128,7 +142,8 @@ def _grasp(shape: BlockShape, place: Pose, style: Style, slant: float) -> Grasp 
         place_fingers(finger, hinge, opening, fingers)
         sides = zip((fingers[:3], fingers[3:]), rooms, strict=True)
         if all(capsules_block_gap(side, field, np.eye(4), room) >= room for side, room in sides):
-            tips = [tip + way * ALONG_WALL * hinge[:3, 0] for tip in fingers[:, 3:6] for way in (-1, 0, 1)]
-            tolerance = min(wall_distance(field, x, y) for x, y, _ in tips) - _LANDING
+            strayed = fingers[None, :, 3:6] + ALONG_WALL[:, None, None] * hinge[:3, 0]
+            gaps = [min(wall_distance(field, x, y) for x, y, _ in tips) for tips in strayed]
+            tolerance = margin_of(np.array(gaps) - _LANDING)
             return Grasp(hinge, float(opening), tolerance, draw)
     return None

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.arrays import Joints
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.trajectory import Trajectory
-from dvrk_tasks.peg.grasps import ALONG_WALL, ON_A_PEG, Grasp, grasps
+from dvrk_tasks.peg.grasps import ALONG_WALL, ON_A_PEG, Grasp, grasps, margin_of
 from dvrk_tasks.peg.routes import Router
-from dvrk_tasks.peg.sidestep import room_to_lift
+from dvrk_tasks.peg.sidestep import LIFTING_SHARE, room_to_lift, shifted
 from dvrk_tasks.robot.model import ROLL
 from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene.cell import Cell
@@ -19,15 +19,13 @@ from dvrk_tasks.scene.estimates import BlockEstimate
 from dvrk_tasks.scene.tool import tool_sweep
 from dvrk_tasks.scene.world import World
 
-_ENOUGH, _AMPLE = 1.2, 2.0
+_ENOUGH, _AMPLE = 1.2, 2.2
 """Margins, in units of `motion.tip_error`. About half of that error is across the wall."""
 _FINALISTS = 24
 _NEIGHBOURLY = 0.002
 """Blocks that are farther apart do not affect each other's grasps."""
 _SQUASH = 0.0002
 """How far closing jaws may draw a block beyond its play."""
-_LIFTING_SHARE = 0.65
-"""Of the gap to a neighbour, what counts as margin. The rest is for the block's swing as it is lifted."""
 _ROLL_COST = 0.00005
 """Of margin, for each radian that the tool has to turn."""
 
@@ -64,19 +62,13 @@ def pick_goals(router: Router, block: BlockEstimate) -> list[PickGoal]:
     usable = np.flatnonzero(reachable & (gaps > cell.motion.clearance.scene))
     crowded = others.room_for(block.world_from_block) < _NEIGHBOURLY
     finalists = usable[np.argsort(-margins[usable], kind="stable")][: _FINALISTS * (1 + crowded)]
-    lifting = _LIFTING_SHARE * room_to_lift(cell, others, block.world_from_block) if crowded else np.inf
+    lifting = LIFTING_SHARE * room_to_lift(cell, others, block.world_from_block) if crowded else np.inf
     goals = []
     for index in finalists:
-        aside = others.tool_gaps(_displaced(capsules[index], ALONG_WALL * poses[index, :3, 0]), ample).min()
+        aside = margin_of(others.tool_gaps(shifted(capsules[index], np.outer(ALONG_WALL, poses[index, :3, 0])), ample))
         drawn = _margin_of_block(others, block, every[index], ample if crowded else 0.0)
-        goals.append(PickGoal(joints[index], float(min(margins[index], aside + ALONG_WALL / 4, drawn, lifting))))
+        goals.append(PickGoal(joints[index], float(min(margins[index], aside, drawn, lifting))))
     return sorted(goals, key=lambda goal: -goal.margin)
-
-
-def _displaced(capsules: Array, shift: Array) -> Array:
-    """A tool shifted one way, and the other."""
-    offset = np.concatenate([shift, shift, [0.0, 0.0]])
-    return np.array([capsules + offset, capsules - offset])
 
 
 def _margin_of_block(others: CollisionModel, block: BlockEstimate, grasp: Grasp, error: float) -> float:
@@ -126,5 +118,5 @@ def plan_pick(cell: Cell, world: World, arm: str, peg: int, *, careful: bool = F
 def _nearly_best(cell: Cell, goals: list[PickGoal]) -> Iterator[Joints]:
     """The router takes the first that need not wait for the other arm, so it is offered none that is much worse."""
     for goal in goals:
-        if goal.margin >= min(goals[0].margin - cell.motion.tip_error / 4, _AMPLE * cell.motion.tip_error):
+        if goal.margin >= min(goals[0].margin - cell.motion.tip_error / 8, _AMPLE * cell.motion.tip_error):
             yield goal.joints

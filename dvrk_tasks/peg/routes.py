@@ -14,7 +14,7 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import held_pose
 from dvrk_tasks.motion.splines import Line, route, stroke, with_still_wrist
 from dvrk_tasks.motion.trajectory import Trajectory, limit_breach
-from dvrk_tasks.peg.sidestep import away_from_neighbours
+from dvrk_tasks.peg.sidestep import RISE, away_from_neighbours
 from dvrk_tasks.robot.kinematics import why_out_of_reach, within_reach
 from dvrk_tasks.robot.model import INSERTION, JAW, ROLL
 from dvrk_tasks.robot.transforms import apply, inverse, rotation
@@ -250,11 +250,14 @@ class Router:
     @cached_property
     def _sidestep(self) -> Array:
         """Samples that first draw a held block away from a near neighbour; or only the start."""
-        held = held_pose(self.cell, self.world, self._grip) if self._grip else None
-        if held is None or (shift := away_from_neighbours(self.cell, self.collisions, held)) is None:
+        if self._grip is None:
+            return self.start[None]
+        held = held_pose(self.cell, self.world, self._grip)
+        tool = tool_sweep(self.settings, self.start[None])[0][0]
+        if (shift := away_from_neighbours(self.cell, self.collisions, held, tool)) is None:
             return self.start[None]
         underside = inverse(world_from_jaws(self.settings, self.start)) @ held[:, 3]
-        aside = with_still_wrist(self.settings, self.start, underside[:3], shift[None])[0]
+        aside = with_still_wrist(self.settings, self.start, underside[:3], (shift + RISE * self.up)[None])[0]
         positions = stroke(self.start, aside, self.cell.rate_limits)
         return self.start[None] if self.collisions.obstruction(self.arm, positions) else positions
 

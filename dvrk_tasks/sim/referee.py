@@ -12,6 +12,8 @@ from dvrk_tasks.sim.truth import SUPPORTS, Part, Truth
 from dvrk_tasks.sim.verdict import Verdict
 
 _MOST_INCIDENTS = 20
+_JOLT = 0.02
+"""Jaws that take hold jolt a body for a few milliseconds. A force that lasts this long presses it."""
 _GRASPED = ("block", "needle")
 
 
@@ -39,6 +41,7 @@ class Referee:
         self._watches: dict[tuple[str, int], LimitWatch] = {}
         self._last_touch: dict[frozenset[str], float] = {}
         self._touch_watch = TouchWatch(truth)
+        self._forced: dict[Part, tuple[float, float]] = {}
         self._tip_errors: list[float] = []
         self.collisions = 0
         self.incidents: list[str] = []
@@ -109,5 +112,14 @@ class Referee:
         if other.arm or part.kind not in _GRASPED or part.number not in self._truth.held.values():
             return False
         if other.kind == "board" or (other.kind in SUPPORTS and self._touch_watch.is_being_lifted(part)):
-            return self._truth.is_forced_down(part)
+            return self._is_kept_down(part)
         return not self.judge.allows(part, other)
+
+    def _is_kept_down(self, body: Part) -> bool:
+        if not self._truth.is_forced_down(body):
+            return False
+        now = self._truth.time
+        since, last = self._forced.get(body, (now, now))
+        since = since if now - last < _JOLT else now
+        self._forced[body] = (since, now)
+        return now - since >= _JOLT
