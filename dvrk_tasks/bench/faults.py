@@ -2,7 +2,7 @@
 
 import resource
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
@@ -54,11 +54,10 @@ def _findings(setup: Setup, seed: int) -> dict[str, int]:
     return {what: int(bool(value)) for what, value in found.items() if what != "failed with None"}
 
 
-def transport(options: Options) -> Iterator[Row]:
+def transport(options: Options, settings: Sequence[str] = ()) -> Iterator[Row]:
     """One block across and back, in each variant by turns."""
-    setups = [
-        prepare(f"peg_transfer_{v}", None, ["board.blocks=1", "sim.time_limit=600", *_TRANSPORT]) for v in VARIANTS
-    ]
+    settings = ["board.blocks=1", "sim.time_limit=600", *_TRANSPORT, *settings]
+    setups = [prepare(f"peg_transfer_{variant}", None, settings) for variant in VARIANTS]
     culprits, seeds = defaultdict[str, list[int]](list), options.trials(1000)
     with ProcessPoolExecutor(options.workers or usable_cores(), get_context("spawn")) as pool:
         findings = pool.map(_findings, [setups[seed % len(setups)] for seed in seeds], seeds, chunksize=10)

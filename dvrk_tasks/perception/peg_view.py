@@ -34,6 +34,8 @@ class PegView:
     """The ends of the rays that went through that level."""
     clear: Array
     """N x 2 places where those did, so that no block's top can be there."""
+    on_peg: Points
+    """The peg's own, which the others leave out."""
 
 
 def view_peg(cell: Cell, board: BoardEstimate, peg: int, points: Points, capsules: Array) -> PegView:
@@ -50,9 +52,10 @@ def view_peg(cell: Cell, board: BoardEstimate, peg: int, points: Points, capsule
     x, y, z = column.T
     off_peg = x * x + y * y > (cell.board.peg_diameter / 2 + quality.band / 2) ** 2
     off_peg &= (z < level + quality.raised) | (x * x + y * y > (cell.board.peg_diameter / 2 + quality.raised) ** 2)
+    on_peg = column.compress(~off_peg, axis=0)
     between = (z > quality.band) & (z < cell.board.peg_height + level + quality.raised)
     column = without_tools(column.compress(off_peg & between, axis=0), peg_from_world, capsules)
     low = column[:, 2] < level - quality.band
     high = column[:, 2] > level + quality.raised
     walls, tops, raised = (column.compress(wanted, axis=0) for wanted in (low, ~low & ~high, high))
-    return PegView(world_from_peg, eye, walls, tops, raised, passed, clear)
+    return PegView(world_from_peg, eye, walls, tops, raised, passed, clear, on_peg)

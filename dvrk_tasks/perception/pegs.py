@@ -1,11 +1,14 @@
 """What is on a peg. Every answer but HIDDEN rests on something that was seen."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.perception.peg_view import PegView, view_peg
 from dvrk_tasks.perception.quality import Quality
+from dvrk_tasks.perception.regions import bore_play
 from dvrk_tasks.perception.top_face import FaceSearch, search_face
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.estimates import BLOCK, EMPTY, HIDDEN, PERCHED, BoardEstimate
@@ -34,7 +37,23 @@ def judge(cell: Cell, view: PegView, face: FaceSearch) -> str:
         return PERCHED
     if face.seen >= LEAST_SEEN and face.conflict <= MOST_CONFLICT:
         return BLOCK
-    return EMPTY if face.least_conflict >= REFUTED else HIDDEN
+    return EMPTY if face.least_conflict >= REFUTED or _is_bare(cell, view) else HIDDEN
+
+
+def _is_bare(cell: Cell, view: PegView) -> bool:
+    """Whether a peg shows lower down than it could through a bore. At the board's edge, no ray beyond it may return."""
+    quality = Quality.of(cell)
+    tilt = math.atan2(math.hypot(*view.eye[:2]), view.eye[2])
+    through_a_bore = (2 * bore_play(cell) + quality.band) / max(math.tan(tilt), 1e-6)
+    covered = cell.block.height - through_a_bore - quality.band
+    if covered < cell.block.height / 4:
+        return False
+    others = np.vstack([view.walls, view.tops, view.raised])
+    around = np.count_nonzero(np.hypot(others[:, 0], others[:, 1]) < cell.block.shape.side)
+    heights = view.on_peg[:, 2]
+    seen = np.count_nonzero((heights > quality.band) & (heights < covered))
+    whole = cell.board.peg_diameter * (covered - quality.band) * math.sin(tilt) / quality.pixel**2
+    return bool(seen > whole / 2 and around < seen / 10)
 
 
 def _is_perched(cell: Cell, raised: Points) -> bool:

@@ -16,6 +16,8 @@ from dvrk_tasks.robot.transforms import rotation, translation
 from dvrk_tasks.scene.world import Sighting
 
 RECOVER = api.node("SubTree", ID="Recover", direction="across")
+NO_DRIFT = "sim.errors.cables=0"
+"""The arms' drift alone causes a collision in some runs, which would be mistaken for the fault's."""
 LYING = translation((0.033, 0.0, 0.0056)) @ rotation(2, 0.2) @ rotation(1, -1.5708)
 
 
@@ -113,6 +115,7 @@ def test_a_grasp_that_the_recording_missed_is_let_go_on_its_peg(cell):
 
 
 def test_transport_faults_leave_nothing_behind():
-    counts = {row.what: int(row.ours.split()[0]) for row in transport(Options(scale=0.012, workers=1))}
+    rows = transport(Options(scale=0.012, workers=1), [NO_DRIFT])
+    counts = {row.what: int(row.ours.split()[0]) for row in rows}
     assert counts.pop("runs that succeeded") >= 6
     assert {count for what, count in counts.items() if "failed with" not in what} == {0}

@@ -113,8 +113,9 @@ def test_real_scans_fit(reference_data, name):
 def test_a_cloud_of_the_makers_drawings_gives_every_block(reference_data):
     cell = load_cell()
     layout = seeded_layout(cell, 2)
-    blocks = examine(cell, rendered_kit(reference_data, cell, layout)).blocks
-    for truth, block in zip(layout.world_from_blocks, blocks, strict=True):
+    found = examine(cell, rendered_kit(reference_data, cell, layout))
+    assert [peg.state for peg in found.pegs] == ["block"] * 6 + ["empty"] * 6
+    for truth, block in zip(layout.world_from_blocks, found.blocks, strict=True):
         assert np.less(block_error(truth, block), CLOSE_ENOUGH).all()
 
 

@@ -19,7 +19,9 @@ from dvrk_tasks.recording.resumption import read_resumption
 @pytest.fixture(scope="module")
 def recording(tmp_path_factory):
     path = tmp_path_factory.mktemp("recording") / "run.mcap"
-    assert api.run("peg_transfer_handover", seed=2, settings={"board.blocks": 2}, record=path).success
+    # With no drift in the arms, a collision in a resumed run can only come from the resuming.
+    settings = {"board.blocks": 2, "sim.errors.cables": 0}
+    assert api.run("peg_transfer_handover", seed=2, settings=settings, record=path).success
     return path
 
 
