@@ -9,6 +9,7 @@ from py_trees.common import Status
 
 from dvrk_tasks.tree.leaf import Leaf
 from dvrk_tasks.tree.ports import REQUIRED, Input, ports_of
+from dvrk_tasks.tree.values import is_class
 
 
 class Adopted(Leaf):
@@ -43,7 +44,7 @@ def adopt(cls: type[Behaviour]) -> type[Adopted]:
     for name, argument in inspect.signature(cls).parameters.items():
         if name != "name" and argument.kind not in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
             hint = hints.get(name)
-            kind = hint if type(hint) is type or (inspect.isclass(hint) and hint.__module__ != "typing") else object
+            kind = hint if is_class(hint) and hint.__module__ != "typing" else object
             default = REQUIRED if argument.default is argument.empty else argument.default
             ports[f"{name}_"] = Input(kind, f"Argument of {cls.__name__}.", default=default)
     return type(cls.__name__, (Adopted,), body | ports)

@@ -22,6 +22,7 @@ from dvrk_tasks.tree.nodes import (
     sharing,
     timers,
 )
+from dvrk_tasks.tree.values import is_class
 
 _CONTROLS = (sequences, fallbacks, parallels, branches, loops, queues)
 _MODULES = (*_CONTROLS, recovery, resuming, sharing, timers, results, blackboard)
@@ -32,7 +33,7 @@ UNSUPPORTED = frozenset({"ManualSelector", "SubTreePlus", "SequenceStar", "Retry
 
 def nodes_in(module: ModuleType) -> list[type[Behaviour]]:
     """The behaviours that a module defines, except those whose names start with an underscore."""
-    classes = (value for name, value in vars(module).items() if isinstance(value, type) and name[0] != "_")
+    classes = (value for name, value in vars(module).items() if is_class(value) and name[0] != "_")
     return [cls for cls in classes if issubclass(cls, Behaviour) and cls.__module__ == module.__name__]
 
 

@@ -2,10 +2,15 @@
 
 import math
 from enum import Enum
-from typing import Any, get_args, get_origin
+from typing import Any, TypeGuard, get_args, get_origin
 
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 _IN_WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text", object: "anything"}
+
+
+def is_class(value: object) -> TypeGuard[type]:
+    """Unlike `isinstance(value, type)`, which on Python 3.10 is also true of `list[int]` and its kind."""
+    return isinstance(value, type) and get_origin(value) is None
 
 
 def element_type(kind: Any) -> Any:
