@@ -1,17 +1,21 @@
-"""Start the nodes, run a tree, and stop: ros2 launch dvrk_tasks task.launch.py tree:=... backend:=..."""
+"""Start the nodes, run a tree, and stop: ros2 launch dvrk_tasks task.launch.py tree:=... backend:=...
+
+`ros2` starts the system's Python even inside a virtual environment. So this imports only ROS and the standard library.
+"""
 
 import atexit
-import shlex
+import json
+import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
+from ament_index_python.packages import get_package_prefix
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from dvrk_tasks.ros.gazebo.programs import GazeboOptions, gazebo_environment
-from dvrk_tasks.ros.graph import Graph
-from dvrk_tasks.shipped import rviz_config
 from launch import LaunchContext, LaunchDescription
 
 ARGUMENTS = {
@@ -34,34 +38,51 @@ ARGUMENTS = {
 }
 
 
+def read_plan(given: dict[str, str]) -> dict[str, Any]:
+    """Ask our own program, which has the libraries, to check the arguments and say what to start."""
+    folder = tempfile.TemporaryDirectory()
+    atexit.register(folder.cleanup)
+    program = Path(get_package_prefix("dvrk_tasks"), "lib", "dvrk_tasks", "dvrk-tasks")
+    done = subprocess.run([program, "launch-plan", folder.name, json.dumps(given)], capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr.strip().removeprefix("error: "))
+    return json.loads(Path(folder.name, "plan.json").read_text(encoding="utf-8"))
+
+
+def end_launch(event: ProcessExited, context: LaunchContext) -> list[Shutdown]:
+    """The first program to end stops the others. Only an exception makes `ros2 launch` exit with a failure."""
+    if context.is_shutdown:
+        return []
+    if event.returncode:
+        raise RuntimeError(f"{event.process_name} ended with status {event.returncode}, so the launch has failed.")
+    return [Shutdown()]
+
+
 def programs(context: LaunchContext) -> list[ExecuteProcess]:
+    """The nodes, and Gazebo's programs if it is the backend."""
     given = {name: context.launch_configurations[name] for name in ARGUMENTS}
-    flags = {name: value.lower() in ("true", "1") for name, value in given.items()}
-    graph = Graph(
-        **{name: given[name] for name in ("backend", "tree", "cell", "record", "resume")},
-        overrides=tuple(shlex.split(given["set"])),
-        extensions=tuple(shlex.split(given["extensions"])),
-        seed=int(given["seed"]),
-        use_sim_time=flags["use_sim_time"],
-        view=flags["view"],
-        gazebo=GazeboOptions(given["gazebo"], flags["headless"], flags["gui"], float(given["real_time_factor"])),
-    )
-    graph.check()
-    atexit.register((folder := tempfile.TemporaryDirectory()).cleanup)
+    plan = read_plan(given)
     started = [
-        ExecuteProcess(cmd=command, name=name, additional_env=gazebo_environment(), output="screen", on_exit=Shutdown())
-        for name, command in graph.other_programs(Path(folder.name), given["namespace"]).items()
+        ExecuteProcess(cmd=command, name=name, additional_env=plan["environment"], output="screen", on_exit=end_launch)
+        for name, command in plan["programs"].items()
     ]
-
-    def node(name: str, **options: object) -> Node:
-        values = {key: ParameterValue(value, value_type=type(value)) for key, value in graph.parameters(name).items()}
-        shared = {"namespace": given["namespace"], "remappings": graph.remappings(name), "output": "screen"}
-        return Node(parameters=[values], exec_name=name, **shared, **options)
-
-    ours = {"package": "dvrk_tasks", "executable": "dvrk-tasks"}
-    started += [node(name, **ours, arguments=["node", name], on_exit=Shutdown()) for name in graph.nodes()]
-    if flags["rviz"]:
-        started.append(node("rviz", package="rviz2", executable="rviz2", arguments=["-d", str(rviz_config())]))
+    for name, node in plan["nodes"].items():
+        if name == "rviz":
+            program = {"package": "rviz2", "executable": "rviz2", "arguments": ["-d", plan["rviz_config"]]}
+        else:
+            program = {"package": "dvrk_tasks", "executable": "dvrk-tasks", "arguments": ["node", name]}
+            program["on_exit"] = end_launch
+        parameters = {key: ParameterValue(value, value_type=type(value)) for key, value in node["parameters"].items()}
+        started.append(
+            Node(
+                exec_name=name,
+                namespace=given["namespace"],
+                parameters=[parameters],
+                remappings=[tuple(pair) for pair in node["remappings"]],
+                output="screen",
+                **program,
+            )
+        )
     return started
 
 

@@ -51,6 +51,7 @@ app.command()(perceive.perceive)
 app.command()(bench.bench)
 app.command()(ros.up)
 app.command()(ros.doctor)
+app.command(hidden=True)(ros.launch_plan)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(ros.node)
 
 _robot = _group("Check the kinematic model.")

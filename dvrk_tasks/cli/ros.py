@@ -2,8 +2,10 @@
 
 import importlib
 import importlib.util
+import json
 import re
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -71,6 +73,16 @@ def up(
     _require_ros(namespace)
     with deferred_interrupt() as interrupted:
         raise typer.Exit(run_graph(graph, namespace, as_json, interrupted))
+
+
+def launch_plan(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER")],
+    arguments: Annotated[str, typer.Argument(metavar="JSON")],
+) -> None:
+    """For the launch file alone: check its arguments, and say what it is to start."""
+    from dvrk_tasks.ros.launch_plan import write_plan
+
+    write_plan(json.loads(arguments), folder)
 
 
 def doctor(

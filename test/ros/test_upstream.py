@@ -35,13 +35,25 @@ def colcon_install(tmp_path_factory):
     return workspace / "install"
 
 
-@needs("launch_ros", "ros2launch")
-def test_ros2_launch(colcon_install):
-    arguments = f"tree:=peg_transfer_handover backend:=sim set:=board.blocks=1 namespace:={new_namespace()}"
-    arguments += " use_sim_time:=true view:=true"
+def ros2_launch(colcon_install, arguments):
+    arguments += f" backend:=sim use_sim_time:=true namespace:={new_namespace()}"
     command = f". {colcon_install}/local_setup.sh && exec ros2 launch dvrk_tasks task.launch.py {arguments}"
     environment = os.environ | {"ROS_LOG_DIR": str(colcon_install.parent)}
-    done = subprocess.run(command, shell=True, cwd="/", env=environment, capture_output=True, text=True, timeout=300)
+    return subprocess.run(command, shell=True, cwd="/", env=environment, capture_output=True, text=True, timeout=300)
+
+
+@needs("launch_ros", "ros2launch")
+def test_ros2_launch_fails_when_its_task_does(colcon_install, tmp_path):
+    tree = tmp_path / "fail.xml"
+    tree.write_text('<root BTCPP_format="4"><BehaviorTree ID="Fail"><AlwaysFailure/></BehaviorTree></root>')
+    done = ros2_launch(colcon_install, f"tree:={tree}")
+    assert (done.returncode, "ended with status 1" in done.stdout) == (1, True), done.stdout + done.stderr
+
+
+@needs("launch_ros", "ros2launch")
+def test_ros2_launch(colcon_install):
+    done = ros2_launch(colcon_install, "tree:=peg_transfer_handover set:=board.blocks=1 view:=true")
+    assert done.returncode == 0, done.stdout + done.stderr
     assert "2 of 2, 2 by handover" in done.stdout, done.stdout + done.stderr
     assert "Watch at http://127.0.0.1" in done.stdout
     assert "process has died" not in done.stdout, done.stdout
