@@ -16,7 +16,7 @@ from dvrk_tasks.motion.grips import held_pose, is_shared, where_let_go
 from dvrk_tasks.peg.place import is_over
 from dvrk_tasks.perception.blocks import fit_block
 from dvrk_tasks.perception.board import has_moved, register_board, sight_peg
-from dvrk_tasks.perception.diagnosis import blaming_the_camera
+from dvrk_tasks.perception.diagnosis import blaming_the_camera, camera_shortfall
 from dvrk_tasks.perception.held_block import fit_held_block
 from dvrk_tasks.perception.pegs import peg_state
 from dvrk_tasks.perception.quality import Quality
@@ -73,6 +73,10 @@ class Perception:
         with blaming_the_camera(cell, points):
             board = register_board(cell, points, tools)
             blocks = survey_blocks(cell, board, known, held, points, tools, thorough=thorough)
+        unseated = cell.board.blocks - len(held) - sum(block.peg >= 0 for block in blocks)
+        if thorough and unseated > 0 and (shortfall := camera_shortfall(cell, points)):
+            # In so poor a cloud, blocks that seem loose or missing may well be on their pegs.
+            raise ActionError("poor_fit", f"{unseated} of the blocks cannot be made out. {shortfall}")
         self._keeper.observe(Sighting(tuple(block.peg for block in known.blocks), blocks, board))
         return perception.SurveyBoardResult(board, blocks, max(0, cell.board.blocks - len(blocks) - len(held)))
 

@@ -142,3 +142,9 @@ def test_the_papers_protocol_runs_without_looks():
     flawless(api.run(tree, cell="ideal", settings={"board.blocks": 1}), 2)
     report = api.run(tree, settings={"board.blocks": 3, "calibration.model": "none", "recovery": False})
     assert report.transfers_done < 3 <= report.transfers_wanted
+
+
+def test_a_task_that_fails_for_the_cameras_noise_says_so():
+    report = api.run("peg_transfer_unilateral", settings={"sim.camera.smooth_error": 0.0016})
+    assert (report.transfers_done, report.collisions) == (0, 0)
+    assert "noise" in report.failure
