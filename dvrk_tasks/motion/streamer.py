@@ -14,8 +14,9 @@ from dvrk_tasks.scene.collision import LEVERS
 LONGEST_STEP = 5.0
 """In periods. After a longer stall both arms take up their motion where it was, rather than jump ahead."""
 
-_LEAD = 1.5
-"""Steps by which an arm may be past its last setpoint, since it goes on at that setpoint's velocity."""
+_LEAD = 5.5
+"""In periods. A servo that is sent a velocity aims ahead by its own lag, and gets there if the next setpoint is late."""
+_SHORTEST_STEP = 0.1
 _ARRIVED = 0.0007
 _MEMORY = 20
 """Setpoints that an arm may trail by: 0.2 s."""
@@ -35,6 +36,8 @@ class Track:
         self.moving = False
         self._recent: deque[Joints] = deque([self.reading.setpoint], maxlen=_MEMORY)
         self._sent = deque([self.reading.setpoint if self.reading.sent is None else self.reading.sent], _MEMORY)
+        self._phase = 0.0
+        self._sent_phases = deque([self._phase], _MEMORY)
 
     @property
     def resting(self) -> Joints:
@@ -55,6 +58,7 @@ class Track:
 
     def stream(self, phase: float, now: float) -> None:
         """Send the next setpoint. An idle arm gets none, and its controller's own setpoint is adopted."""
+        self._phase = phase
         if self.moving:
             setpoint = setpoint_at(self.positions, phase - self.start)
             velocity = velocity_at(self.positions, phase - self.start)[:JAW] if self._send_velocities else None
@@ -78,12 +82,16 @@ class Track:
         self.jaw_steady_for = self.jaw_steady_for + 1 if steady else 0
         self._recent.append(setpoint)
         if self.reading.sent is None:
-            self._sent.append(setpoint)
+            self._note_sent(setpoint)
 
     def read(self) -> None:
         self.reading = self.arm.read()
         if self.reading.sent is not None:
-            self._sent.append(self.reading.sent)
+            self._note_sent(self.reading.sent)
+
+    def _note_sent(self, setpoint: Joints) -> None:
+        self._sent.append(setpoint)
+        self._sent_phases.append(self._phase)
 
     @property
     def jaw_setpoint(self) -> float:
@@ -106,7 +114,8 @@ class Track:
             return near
         places = list(self._sent)
         if self._send_velocities and len(places) > 1:
-            places.append(places[-1] + _LEAD * (places[-1] - places[-2]))
+            steps = np.maximum(np.diff(self._sent_phases), _SHORTEST_STEP)
+            places.extend(np.array(places[1:]) + _LEAD * np.diff(places, axis=0) / steps[:, None])
         return float(_strays(places, encoders)[:JAW] @ LEVERS[:JAW])
 
 

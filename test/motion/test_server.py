@@ -12,6 +12,7 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.splines import stroke
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.robot.transforms import rotation, translation
+from dvrk_tasks.scene.cell_file import load_cell
 from dvrk_tasks.scene.tool import joints_for_jaws
 from dvrk_tasks.tree.goals import GoalState
 
@@ -91,3 +92,24 @@ def test_jaws_that_close_on_nothing_say_so(cell):
     go(rig, PlanPickGoal("PSM2", 0))
     rig.simulator._truth.data.joint("block0").qpos[:2] = (0.06, 0.04)
     assert refused(rig, GraspGoal("PSM2")) == "missed_grasp"
+
+
+def test_an_arm_that_coasts_through_a_late_setpoint_has_not_strayed():
+    cell = load_cell(None, ["sim.cable=none", "calibration.model=none"])
+    for late in range(5, 40, 5):
+        rig = Rig(cell, 0)
+        move = rig.client.send(straight(cell, rig, "PSM1", (-0.01, 0, 0.06)))
+        for _ in range(late):
+            rig.step()
+        rig.simulator.advance(0.035)
+        rig.clock.advance(0.035)
+        finish(rig, move)
+        assert move.error is None, late
+
+
+def test_an_arm_that_sticks_has():
+    cell = load_cell(None, ["sim.cable=none", "calibration.model=none"])
+    rig = Rig(cell, 0)
+    move = straight(cell, rig, "PSM1", (-0.01, 0, 0.06))
+    rig.simulator.arms["PSM1"].servo = lambda *_: None
+    assert refused(rig, move) == "tracking_error"
