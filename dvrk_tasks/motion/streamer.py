@@ -15,7 +15,7 @@ LONGEST_STEP = 5.0
 """In periods. After a longer stall both arms take up their motion where it was, rather than jump ahead."""
 
 _LEAD = 5.5
-"""In periods. A servo that is sent a velocity aims ahead by its own lag, and gets there if the next setpoint is late."""
+"""In periods. A servo that is sent a velocity aims ahead by its lag, and gets there if the next setpoint is late."""
 _SHORTEST_STEP = 0.1
 _ARRIVED = 0.0007
 _MEMORY = 20
