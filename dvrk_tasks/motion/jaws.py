@@ -20,6 +20,7 @@ _STILL = 0.001
 _LEAST_SQUEEZE = 0.04
 """Fingers that stop this much wider than their setpoint have something between them."""
 _SURE_SQUEEZE = 1.5 * _LEAST_SQUEEZE
+"""From this squeeze on, jaws that show no contact are really empty."""
 _PROBE = -0.15
 """An empty close goes at least this far past zero."""
 _LARGEST_ZERO = 0.1

@@ -17,6 +17,7 @@ LONGEST_STEP = 5.0
 _LEAD = 5.5
 """In periods. A servo that is sent a velocity aims ahead by its lag, and gets there if the next setpoint is late."""
 _SHORTEST_STEP = 0.1
+"""In periods. Two setpoints that are closer in time say nothing about a velocity."""
 _ARRIVED = 0.0007
 _MEMORY = 20
 """Setpoints that an arm may trail by: 0.2 s."""

@@ -18,6 +18,7 @@ from dvrk_tasks.ros.topics import now_ns, reliable, stamp_of
 _REPEAT_NS = 1_000_000_000
 """A command can be lost or overwritten, so one that shows no effect is sent again."""
 _RECENT = 4 * LONGEST_STEP * PERIOD
+"""Seconds for which our last setpoint is taken to be the controller's, whatever it reports."""
 
 
 class CrtkArm:

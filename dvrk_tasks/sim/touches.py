@@ -51,6 +51,7 @@ class TouchWatch:
         self._moving: set[str] = set()
         self._leaving: dict[str, tuple[int, Array]] = {}
         self._taken_at = dict(self._tips)
+        """Where each arm took hold. For an empty one, that is wherever it is."""
         self._collisions: list[str] = []
 
     def see(self, arm: str, body: Part, *, between_fingers: bool) -> None:
@@ -93,8 +94,7 @@ class TouchWatch:
     def is_being_lifted(self, body: Part) -> bool:
         """Whether a held body is still about where it was taken."""
         holders = (arm for arm, number in self._truth.held.items() if number == body.number)
-        just_taken = {arm: self._taken_at[arm] if arm in self._held else self._tips[arm] for arm in holders}
-        return any(math.dist(tip, self._tips[arm]) < _LEAVING_REACH for arm, tip in just_taken.items())
+        return any(math.dist(self._taken_at[arm], self._tips[arm]) < _LEAVING_REACH for arm in holders)
 
     def in_doubt(self) -> list[str]:
         """A sentence for each contact with a body that the arm has not gone on to take."""
@@ -111,8 +111,9 @@ class TouchWatch:
             self._leaving[arm] = (before, tip)
         elif arm in self._leaving and math.dist(tip, self._leaving[arm][1]) > _LEAVING_REACH:
             del self._leaving[arm]
-        if before is None and now is not None:
+        if before is None or now is None:
             self._taken_at[arm] = tip
+        if before is None and now is not None:
             for contact in self._open:
                 if contact.arm == arm and not contact.excused and not contact.harmful:
                     contact.excused = contact.body.number == now and math.dist(contact.tip, tip) < _TAKING_REACH

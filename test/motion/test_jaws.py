@@ -130,6 +130,7 @@ def test_a_stroke_that_is_cancelled_never_loses_the_block(stretch, goal):
             rig.step()
         world = rig.motion.world()
         assert world.grip("PSM2") or world.block(0), ticks
+        assert world.grip("PSM2") or not rig.simulator.truth.held, ticks
 
 
 def test_a_held_needle_is_not_learnt_as_the_empty_close():

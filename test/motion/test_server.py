@@ -107,7 +107,7 @@ def test_an_arm_that_coasts_through_a_late_setpoint_has_not_strayed():
         assert move.error is None, late
 
 
-def test_an_arm_that_sticks_has():
+def test_an_arm_that_sticks_stops_the_move():
     cell = load_cell(None, ["sim.cable=none", "calibration.model=none"])
     rig = Rig(cell, 0)
     move = straight(cell, rig, "PSM1", (-0.01, 0, 0.06))
