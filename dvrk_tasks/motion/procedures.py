@@ -103,7 +103,7 @@ class Procedures:
         world = self.belief.world()
         is_at_object = yield from self.checks.run(lambda: grips.is_at_known_object(self.cell, world, self.name), job)
         can_learn = not jaws.is_measured if grip else not is_at_object
-        if jaws.measured_empty or not can_learn:
+        if jaws.measured_empty or not can_learn or self._jaws_wear_something:
             return
         start = self._jaw
         holding = yield from jaws.measure(job, expect_empty=not grip)
@@ -181,8 +181,12 @@ class Procedures:
         if job.error:
             raise job.error
 
+    @property
+    def _jaws_wear_something(self) -> bool:
+        return any(ball.link == "jaws" for ball in self.cell.scenery.worn)
+
     def _refuse_unknown_grip(self, job: Job) -> Steps:
-        if self.belief.grip(self.name):
+        if self.belief.grip(self.name) or self._jaws_wear_something:
             return
         jaws = self.jaws
         yield from jaws.settle()
