@@ -7,6 +7,7 @@ from pydantic import Field
 
 from dvrk_tasks.scene.settings import (
     Angle,
+    Placement,
     Seconds,
     Section,
     Share,
@@ -118,14 +119,20 @@ class Faults(Section):
     """For each goal, in the embedded simulator only."""
 
 
+RoughDistance = Annotated[float, Field(ge=0), within(0.1, "metres")]
+RoughAngle = Annotated[float, Field(ge=0), within(0.5, "radians")]
+
+
 class Errors(Section):
     """How the truth differs from what the robot knows."""
 
-    base: SmallDistance
+    base: RoughDistance
     """Of each arm's base."""
-    camera: SmallDistance
+    base_turn: RoughAngle = 0.0
+    """Of each arm's base, about its remote centre."""
+    camera: RoughDistance
     """Of the camera's place."""
-    camera_turn: Annotated[float, Field(ge=0), within(0.2, "radians")]
+    camera_turn: RoughAngle
     """Of the camera, about its own centre."""
     insertion: SmallDistance
     """Of the zero of each arm's insertion."""
@@ -133,6 +140,29 @@ class Errors(Section):
     """Of the zeros of each arm's yaw and pitch."""
     cables: Annotated[float, Field(ge=0, le=10)]
     """What no cable model can learn, as a multiple of what is left on real recordings."""
+
+
+class SetUp(Section):
+    """One setting up by hand: its seed, and the sizes of the errors whose directions that drew."""
+
+    seed: Annotated[int, Field(ge=0)]
+    base: RoughDistance
+    base_turn: RoughAngle
+    camera: RoughDistance
+    camera_turn: RoughAngle
+    board_shift: RoughDistance
+    board_turn: Annotated[Angle, Field(ge=0)]
+
+
+class Entered(Section):
+    """The rough poses that were first entered, and how the simulator strayed from them."""
+
+    camera: Placement
+    """Of the optical frame."""
+    bases: dict[str, Placement]
+    """By arm."""
+    set_ups: tuple[SetUp, ...]
+    """One for each run of `register` since."""
 
 
 class GripSlip(Section):
@@ -165,7 +195,12 @@ class Simulation(Section):
     grip: GripSlip
     start_depth: Annotated[float, Field(ge=0), within(0.3, "metres")] | None = None
     """The insertion at which empty arms start; none for just out of the cannula."""
-    board_shift: SmallDistance
+    by_hand: bool = False
+    """Whether a person has just set the cell up. He makes the errors of bases, camera and board, but aims the camera,
+    mounts arms that reach the board, and leaves each tool in view at a random place."""
+    entered: Entered | None = None
+    """`register` writes it, so that the simulated arms and camera stay where they were when it replaces their poses."""
+    board_shift: RoughDistance
     """In tasks that look for it, the seed moves the board by up to this along each of its x and y axes."""
     board_turn: Annotated[Angle, Field(ge=0)]
     """The seed turns the board by up to this about its z axis."""

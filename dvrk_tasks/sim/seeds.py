@@ -17,6 +17,9 @@ _SOURCES = (
     "arm 1 moves",
     "arm 2",
     "arm 2 moves",
+    "base turns",
+    "set-up",
+    "tools left",
 )
 """A source's place in this list fixes its stream, so new ones go at the end."""
 

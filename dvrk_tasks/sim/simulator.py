@@ -10,6 +10,7 @@ from dvrk_tasks.sim.layout import seeded_start, start_joints
 from dvrk_tasks.sim.mjcf import TIMESTEP, build_model
 from dvrk_tasks.sim.mujoco_truth import MujocoTruth
 from dvrk_tasks.sim.stage import Stage
+from dvrk_tasks.sim.tools_left import left_in_view
 
 
 class Simulator(Stage):
@@ -21,6 +22,8 @@ class Simulator(Stage):
         model = build_model(cell, start)
         truth = self._truth = MujocoTruth(cell, start, model, mujoco.MjData(model))
         starts = {name: start_joints(cell, name) for name in cell.arms.names}
+        if cell.sim.by_hand:
+            starts = left_in_view(cell, start, starts, seed)
         for name, joints in starts.items():
             truth.positions[name][:] = part_positions(joints)
         mujoco.mj_forward(model, truth.data)
