@@ -66,11 +66,14 @@ needle:
   iterations: 3000
   workspace: {centre: [0.0, 0.0, 0.04], size: [0.07, 0.06, 0.04]}
   handoffs: [2, 3]
+  aim: goal
+  relay: 20
   start: null
   goal: null
   grasps: listed
   goal_grasp: null
   tracker: pose
+  tracker_delay: 0.0
   policy: null
 
 endoscope: {lens: [0.0, 0.05, 0.095], back: [0.0, 0.15, 0.205], radius: 0.006}
@@ -126,7 +129,15 @@ sim:
   board_turn: 0.08726646  # 5 degrees
   block_offset: 0.003
   needle_slip: 0.2
-  tracker: {position_error: 0.0, rotation_error: 0.0, drawn: per_trial}
+  tracker:
+    position_error: 0.0
+    rotation_error: 0.0
+    drawn: per_trial
+    frame: world
+    occlusion: 0.0
+    outliers: 0.0
+    mirrored: 0.0
+    delay: 0.0
   faults:
     drop: 0.0
     missed_grasp: 0.0

@@ -73,6 +73,16 @@ class Tracker(Section):
     """About any axis."""
     drawn: Literal["per_reading", "per_trial"]
     """How often the errors get new directions."""
+    frame: Literal["world", "needle"]
+    """Whether the errors keep their directions in the world, or turn with the tracked body. The robot is not told."""
+    occlusion: Share
+    """Of the readings, those that are missing because the body is hidden. They come in spells of about ten."""
+    outliers: Share
+    """Of the readings, those that are 3 to 30 mm out, and turned any way."""
+    mirrored: Share
+    """Of the readings, those that have near and far exchanged, which one view of a flat body cannot tell apart."""
+    delay: Annotated[float, Field(ge=0), within(5.0, "seconds")]
+    """Each reading shows the body as it was this long ago, and its stamp does not say so."""
 
 
 class TransportFaults(Section):

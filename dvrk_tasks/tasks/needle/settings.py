@@ -84,6 +84,10 @@ class Needle(Section):
     """A box in which the planner samples, and in which a seed draws poses."""
     handoffs: Annotated[tuple[Literal[1, 2, 3], ...], Field(min_length=1)]
     """The classes of problem that a seed draws from."""
+    aim: Literal["goal", "relay"]
+    """What a run is judged by: reaching `goal`, or making `relay` handovers in a row."""
+    relay: Annotated[int, Field(ge=1, le=10_000)]
+    """How many handovers `needle_relay` makes."""
     start: NeedleState | None
     """How the needle is held at first; none for the seed to draw it. On hardware the pose is not used."""
     goal: NeedleState | None
@@ -95,6 +99,8 @@ class Needle(Section):
     tracker: Literal["pose", "depth"]
     """A tracker that reports poses, or the depth camera. With the camera, the robot is told only which half of the
     needle it holds at first."""
+    tracker_delay: Annotated[float, Field(ge=0), within(10.0, "seconds")]
+    """How long TrackNeedle waits before it reads, for a tracker whose stamps are later than its images."""
     policy: Path | None
     """From `dvrk-tasks train regrasp`; none for the shipped one."""
 
@@ -133,7 +139,7 @@ class NeedleSimulation(Simulation):
 
     latency: NeedleLatency
     needle_slip: Annotated[Angle, Field(ge=0, le=1.5)]
-    """How far the needle turns in the jaws after each handoff but the last."""
+    """How far the needle turns in the jaws after each handoff, except one that leads to the goal's grasp."""
 
 
 class NeedleRos(Ros):
