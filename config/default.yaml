@@ -87,6 +87,14 @@ camera:
   noise: 0.0003
   pixel_size: 0.00022
 
+sight:
+  enabled: true
+  ring: {colour: [0.1, 0.6, 0.2], span: [0.005, 0.008]}
+  first_finger: {colour: [0.1, 0.25, 0.8], span: [0.0036, 0.0066]}
+  second_finger: {colour: [0.85, 0.85, 0.1], span: [0.0036, 0.0066]}
+  accuracy: 0.00035
+  reach: 0.018
+
 motion:
   timing: jerk_limited
   send_velocities: true
@@ -124,6 +132,7 @@ sim:
   joint_lags: [0.048, 0.05, 0.051, 0.015, 0.035, 0.028, 0.015]  # From logs of a real PSM; the jaw's from its gains.
   jaw_stretch: 0.7
   grip: {tilt: 0.07, shift: 0.0003}
+  paint: {kit: [0.8, 0.27, 0.1], misplaced: 0.0002, hue: 0.15}
   block_gap: 0.0
   board_shift: 0.005
   board_turn: 0.08726646  # 5 degrees
@@ -150,6 +159,7 @@ sim:
     jam: 0.0
     stall: 0.0
     clutch: 0.0
+    bump: 0.0
     transport: {late_acceptance: 0.0, rejection: 0.0, refused_cancel: 0.0, lost_result: 0.0, restart: 0.0}
   camera:  # A Zivid One+ S. Its errors are sized on real scans of these blocks.
     focal_length: 2765

@@ -71,6 +71,9 @@ camera:
   noise: 0.0002
   pixel_size: 0.00018
 
+sight:
+  enabled: false
+
 motion:
   timing: bang_bang
   send_velocities: false

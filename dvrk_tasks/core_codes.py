@@ -20,6 +20,11 @@ _PERCEPTION = {
     "no_image": "The camera gave no usable image in time.",
     "not_tracked": "The pose tracker has lost the body, or gave no fresh pose in the world frame.",
     "board_moved": "The board is no longer where the last look found it.",
+    "hidden": "Something hides what the camera should see, or it is out of view.",
+    "moving": "The arm must be at rest for this look.",
+    "tool_not_seen": "The tool's painted marks are not near where they should be. Run `register`, or paint them.",
+    "tool_moved": "The tool is no longer where earlier looks put it, as when the camera has been knocked.",
+    "unsure": "The arm's error may be larger than the room for it, so the tool needs a look first.",
 }
 
 _PLANNING = {

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, get_type_hints
 from dvrk_tasks.actions.context import Context
 from dvrk_tasks.errors import ActionError, InputError, suggest
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.sim_settings import Latency as Latencies
 from dvrk_tasks.shipped import is_shipped
 from dvrk_tasks.tracebacks import account_of
@@ -83,7 +84,8 @@ class Action:
         try:
             if self.takes_context:
                 return self.serve(goal, context)
-            return self.serve(goal, context.cell, context.world())
+            world = context.world()
+            return self.serve(goal, corrected(context.cell, world), world)
         except (Exception, SystemExit) as error:
             if self.ships or isinstance(error, ActionError):
                 raise

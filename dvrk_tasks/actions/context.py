@@ -28,7 +28,7 @@ class Context:
     """The cell, the belief and the devices, as the server of an action has them."""
 
     cell: Any
-    """A `Cell`, with the settings of every installed task."""
+    """A `Cell`, with the settings of every installed task. `view().cell` has the arms where the camera found them."""
     keeper: MotionLink
     """The motion server, behind `world`, `observe` and `push`."""
     camera: DepthCamera
@@ -67,7 +67,7 @@ class Context:
 
     def view(self) -> View:
         """A snapshot of the belief, with the poses of the arms and the bodies worked out. It is a copy."""
-        return View(self.cell, deepcopy(self.world()))
+        return View.of(self.cell, deepcopy(self.world()))
 
     def push(self, chunk: Chunk) -> Receipt:
         """Give an open stream its next steps, and wait until they are checked. Raises ActionError if refused."""

@@ -68,7 +68,7 @@ class InProcessClient:
         action = self.actions[type(goal)]
         takes_turns = action.server != MOTION and not action.steers
         starts = max(self._clock.now(), self._free_at[action.server] if takes_turns else 0.0)
-        handle = LocalGoal(goal, action, starts, starts + action.seconds(goal, self.cell))
+        handle = LocalGoal(goal, action, starts, starts + action.seconds(goal, self._motion.cell))
         if takes_turns:
             self._free_at[action.server] = handle.due
         self.live.append(handle)
@@ -79,7 +79,7 @@ class InProcessClient:
 
     def view(self) -> View:
         """Of this moment."""
-        return View(self.cell, self._motion.world())
+        return View(self._motion.cell, self._motion.world())
 
     def restart(self, server: str) -> None:
         """A server that computes forgets what it kept."""

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from dvrk_tasks.actions.action import ORCHESTRATOR, OUR_INTERFACES, Action, Latency, goal_of
 from dvrk_tasks.actions.context import Context
 from dvrk_tasks.motion.trajectory import Trajectory
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.world import World
 
 Planner: TypeAlias = Callable[[Any, Any, World], Trajectory]
@@ -33,8 +34,9 @@ def planner(
             from dvrk_tasks.motion.cannula import inserting_first, out_of_cannulas
 
             world = context.world()
-            trajectory = plan(goal, context.cell, out_of_cannulas(context.cell, world))
-            return PlanResult(inserting_first(context.cell, world, trajectory))
+            cell = corrected(context.cell, world)
+            trajectory = plan(goal, cell, out_of_cannulas(cell, world))
+            return PlanResult(inserting_first(cell, world, trajectory))
 
         return Action(
             goal_of(plan), serve, latency, server=server, result=PlanResult, package=package, takes_context=True

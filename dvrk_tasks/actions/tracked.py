@@ -7,6 +7,7 @@ import numpy as np
 from dvrk_tasks.actions.context import Context
 from dvrk_tasks.robot.transforms import inverse, translation
 from dvrk_tasks.scene.bodies import Prop
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.world import Body, Sighting
 
 
@@ -25,7 +26,7 @@ def locate(context: Context, prop: Prop, count: int) -> Body:
     grips = []
     for grip in world.grips:
         if grip.body == prop.name:
-            jaws = world_from_jaws(context.cell.arms[grip.arm], world.arm(grip.arm).measured)
+            jaws = world_from_jaws(corrected(context.cell, world).arms[grip.arm], world.arm(grip.arm).measured)
             grips.append(replace(grip, jaws_from_object=inverse(jaws) @ pose))
     body = Body(prop.name, prop.kind.name, pose, coverage=1.0)
     context.observe(Sighting((body,), grips=tuple(grips)))

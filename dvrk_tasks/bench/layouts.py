@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Pose
-from dvrk_tasks.sim.camera import Sight
+from dvrk_tasks.sim.camera_scene import Sight
 from dvrk_tasks.sim.layout import seeded_start
 from dvrk_tasks.tasks.pegs.layout import draw_layout
 from dvrk_tasks.tasks.pegs.settings import PegCell

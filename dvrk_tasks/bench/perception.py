@@ -17,7 +17,8 @@ from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
 from dvrk_tasks.running.extensions import load_cell
 from dvrk_tasks.scene.tool import joints_for_jaws, tool_capsules
-from dvrk_tasks.sim.camera import RayCamera, Sight
+from dvrk_tasks.sim.camera import RayCamera
+from dvrk_tasks.sim.camera_scene import Sight
 from dvrk_tasks.tasks.needle.driver import FINGER_LENGTH
 from dvrk_tasks.tasks.pegs.estimates import BLOCK, EMPTY, BoardEstimate
 from dvrk_tasks.tasks.pegs.perception.blocks import fit_block

@@ -26,8 +26,7 @@ View: TypeAlias = Callable[[World], World]
 class Admission:
     """A check works on a snapshot. Its answer is used only if no motion or belief has changed in the meantime."""
 
-    def __init__(self, cell: Cell, streamer: Streamer, belief: Belief, checks: Checks, jobs: Mapping[str, Job]) -> None:
-        self._cell = cell
+    def __init__(self, streamer: Streamer, belief: Belief, checks: Checks, jobs: Mapping[str, Job]) -> None:
         self._streamer = streamer
         self._belief = belief
         self._checks = checks
@@ -74,7 +73,7 @@ class Admission:
             if job.refused_at is None or self._streamer.tracks[job.blocker].moving:
                 blocked_since = self._streamer.phase
             seconds_blocked = (self._streamer.phase - blocked_since) * PERIOD
-            if seconds_blocked > self._cell.motion.patience:
+            if seconds_blocked > self._belief.cell.motion.patience:
                 raise ActionError("blocked", f"{job.blocker} is resting in {job.arm}'s way: {job.encounter}.")
             if not job.error:
                 yield
@@ -102,7 +101,9 @@ class Admission:
         displacements_before = self._streamer.displacements_around(job.arm)
 
         # 2. Check it against the scene, which raises, and against the other arms.
-        wait = yield from self._checks.run(partial(_check, self._cell, world, job.arm, positions, committed), job)
+        wait = yield from self._checks.run(
+            partial(_check, self._belief.cell, world, job.arm, positions, committed), job
+        )
 
         # 3. An answer about a snapshot that is out of date is void.
         if self.plans != plans_before:
@@ -131,7 +132,7 @@ class Admission:
         if any(track.moving for track in bystanders.values()):
             return
         resting = {name: track.resting[None] for name, track in bystanders.items()}
-        model = CollisionModel(self._cell, self._belief.world())
+        model = CollisionModel(self._belief.cell, self._belief.world())
         delays = yield from self._checks.run(partial(_check_together, model, moves, resting), job)
         if not _is_blocked(rival, self._news):
             return

@@ -2,9 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from dvrk_tasks.motion.streamer import Streamer
+from dvrk_tasks.robot.model import JAW, ROLL
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.world import ArmState, Body, Grip, Sighting, World
+
+_TURNED = 0.03
+"""Radians. A real wrist's error is correlated over about twice as much travel."""
 
 
 def nominal_world(cell: Cell) -> World:
@@ -23,8 +30,11 @@ class Belief:
 
     def __init__(self, cell: Cell, streamer: Streamer) -> None:
         self._streamer = streamer
+        self._nominal = cell
         self.scene = nominal_world(cell)
         """Without the arms."""
+        self.cell = cell
+        """With the arms where the camera has found them."""
         self.changes = 0
 
     def world(self) -> World:
@@ -41,8 +51,20 @@ class Belief:
 
     def become(self, world: World) -> None:
         """Believe something else."""
+        if world.corrections != self.scene.corrections:
+            self.cell = corrected(self._nominal, world)
         self.scene = world
         self.changes += 1
+
+    def forget_passing_error(self, arm: str) -> None:
+        """If the arm's wrist has turned since its last look."""
+        correction = self.scene.correction(arm)
+        if correction is None or not correction.passing.any():
+            return
+        wrist = self._streamer.tracks[arm].resting[ROLL:JAW]
+        if np.abs(wrist - correction.seen_at).max() > _TURNED:
+            lasting = replace(correction, passing=np.zeros_like(correction.passing))
+            self.become(self.scene.after(Sighting(corrections=(lasting,))))
 
     def set_grip(self, arm: str, grip: Grip) -> None:
         """Believe that an arm holds something."""

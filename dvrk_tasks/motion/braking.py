@@ -18,7 +18,6 @@ class Brakes:
     """They use the arms' full limits: a reduced speed is no reason to stop slowly."""
 
     def __init__(self, cell: Cell, streamer: Streamer, belief: Belief, checks: Checks) -> None:
-        self._cell = cell
         self._streamer = streamer
         self._belief = belief
         self._checks = checks
@@ -73,4 +72,4 @@ class Brakes:
         return sum(track.commits for track in self._streamer.tracks.values())
 
     def _model(self) -> CollisionModel:
-        return CollisionModel(self._cell, self._belief.world())
+        return CollisionModel(self._belief.cell, self._belief.world())

@@ -40,7 +40,8 @@ class OverTheTop:
         self._model = CollisionModel(cell, world)
         self._board_from_world = inverse(world.world_from_board)
         self._up = world.world_from_board[:3, 2]
-        self._ceiling = self._highest_thing() + _HEADROOM + cell.motion.allowance
+        self.ceiling = self._highest_thing() + _HEADROOM + cell.motion.allowance
+        """The height over the board at which tips and their load may cross it."""
         self._failure: ActionError | None = None
 
     def reach(self, jaws: Pose, opening: float) -> Joints | None:
@@ -102,7 +103,7 @@ class OverTheTop:
         lowest = float(apply(jaws, self._settings.shape.tip)[2])
         if grip := self._world.grip(self._arm):
             lowest = min(lowest, self._cell.scenery.kind_of(grip).shape.lowest(jaws @ grip.jaws_from_object))
-        return max(0.0, self._ceiling + extra - lowest)
+        return max(0.0, self.ceiling + extra - lowest)
 
     def _highest_thing(self) -> float:
         """Of the bodies at rest, those that other arms hold, and what has not been seen."""

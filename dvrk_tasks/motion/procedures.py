@@ -40,7 +40,6 @@ class Push:
 class Procedures:
     """One arm of the motion server: what watches it, and what it does for each goal."""
 
-    cell: Cell
     name: str
     track: Track
     jaws: Jaws
@@ -48,6 +47,11 @@ class Procedures:
     belief: Belief
     checks: Checks
     admission: Admission
+
+    @property
+    def cell(self) -> Cell:
+        """With the belief's corrections."""
+        return self.belief.cell
 
     def move(self, job: Job, positions: Array, push: Push | None = None) -> Steps:
         """Follow samples. With a `push`, the fingers may touch one body."""

@@ -62,15 +62,20 @@ class MotionServer:
         """Those that are open, by their names."""
         checks = Checks(workers)
         self._brakes = Brakes(cell, self._streamer, self._belief, checks)
-        self._admission = Admission(cell, self._streamer, self._belief, checks, self._jobs)
+        self._admission = Admission(self._streamer, self._belief, checks, self._jobs)
         self._arms: dict[str, Procedures] = {}
         for name, track in self._streamer.tracks.items():
             jaws = Jaws(cell, self._streamer, name)
             watch = TrackingWatch(cell, name, track)
-            self._arms[name] = Procedures(cell, name, track, jaws, watch, self._belief, checks, self._admission)
+            self._arms[name] = Procedures(name, track, jaws, watch, self._belief, checks, self._admission)
         self._ready = {name for name, track in self._streamer.tracks.items() if not track.reading.problem}
         self._objections = dict.fromkeys(arms, "")
         self._fresh = True
+
+    @property
+    def cell(self) -> Cell:
+        """With the belief's corrections."""
+        return self._belief.cell
 
     @property
     def latched(self) -> ActionError | None:
@@ -278,7 +283,7 @@ class MotionServer:
     def _keep_open(self, goal: StreamGoal, arm: Procedures, job: Job) -> Steps:
         if goal.stream in self._streams:
             raise ActionError("bad_goal", f"There is already a stream named '{goal.stream}'.")
-        stream = Stream(goal, self._cell, self._streamer, self._belief, arm.checks, self._admission)
+        stream = Stream(goal, self._belief.cell, self._streamer, self._belief, arm.checks, self._admission)
         self._streams[goal.stream] = stream
         try:
             yield from arm.stream(job, stream)
@@ -310,6 +315,7 @@ class MotionServer:
             track.moving or (_Work.PULL_BACK, job.arm) in self._under_way or (_Work.BRAKE, job.arm) in self._under_way
         ):
             yield
+        self._belief.forget_passing_error(job.arm)
         job.ended = True
         del self._jobs[job.arm]
 

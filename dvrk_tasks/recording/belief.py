@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from dvrk_tasks.arrays import Array
-from dvrk_tasks.scene.world import Body, Grip, Sighting, World
+from dvrk_tasks.scene.world import Body, Correction, Grip, Sighting, World
 
 
 def gist(world: World) -> object:
     """It changes whenever something is grasped, let go or seen anew."""
     poses = [*(body.world_from_body for body in world.bodies), *(grip.jaws_from_object for grip in world.grips)]
+    poses += [correction.world_from_base for correction in world.corrections]
     return world.board_rmse, [float(pose[0, 3]) for pose in poses]
 
 
@@ -21,7 +22,12 @@ def stored(world: World) -> dict[str, Any]:
         "board": {"pose": world.world_from_board.tolist()} if world.surveyed else None,
         "bodies": [_stored_body(body) for body in world.resting],
         "grips": [_stored_grip(grip) for grip in world.grips],
+        "corrections": [_stored_correction(correction) for correction in world.corrections],
     }
+
+
+def _stored_correction(correction: Correction) -> dict[str, Any]:
+    return {name: np.asarray(value).tolist() for name, value in vars(correction).items()}
 
 
 def _stored_body(body: Body) -> dict[str, Any]:
@@ -48,7 +54,21 @@ def remembered(content: Mapping[str, Any]) -> Sighting:
         for b in content["bodies"]
     )
     board = finite(content["board"]["pose"], 4, 4) if content["board"] else None
-    return Sighting(bodies, world_from_board=board, grips=remembered_grips(content), remembered=True)
+    corrections = tuple(map(_remembered_correction, content.get("corrections", ())))
+    grips = remembered_grips(content)
+    return Sighting(bodies, world_from_board=board, grips=grips, remembered=True, corrections=corrections)
+
+
+def _remembered_correction(stored: Mapping[str, Any]) -> Correction:
+    return Correction(
+        str(stored["arm"]),
+        finite(stored["world_from_base"], 4, 4),
+        float(stored["tip_error"]),
+        finite(stored["offsets"], 6),
+        finite(stored["gains"], 4),
+        finite(stored["passing"], 3),
+        finite(stored["seen_at"], 3),
+    )
 
 
 def remembered_grips(content: Mapping[str, Any]) -> tuple[Grip, ...]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot import kinematics_kernel as kernels
-from dvrk_tasks.robot.model import INSERTION, JOINT_NAMES, ROLL, PsmModel
+from dvrk_tasks.robot.model import INSERTION, JAW, JOINT_NAMES, ROLL, WRIST, PsmModel
 
 _BASE = np.eye(4)
 _NO_SPARE = np.zeros(len(JOINT_NAMES))
@@ -38,6 +38,7 @@ def jacobian(model: PsmModel, joints: ArrayLike) -> Array:
     origins = frames[:, :3, 3]
     columns = np.hstack([np.cross(axes, tool - origins), axes])
     columns[INSERTION] = [*axes[INSERTION], 0.0, 0.0, 0.0]
+    columns[WRIST:JAW] += model.table[WRIST:JAW, -2:].T @ columns[WRIST:JAW]
     return columns.T
 
 

@@ -11,6 +11,9 @@ Vector = tuple[float, float, float]
 
 _INSERTION = 2
 """The one joint that slides. The others turn."""
+_WRIST = 4
+_OFFSET = 4
+"""The table's first column of deviations. The two gains follow it."""
 _TINY = 1e-15
 """Stands in for a length of zero that would be divided by."""
 
@@ -64,10 +67,12 @@ def link_frames(table: Array, base: Array, joints: Array, frames: Array) -> None
         a = table[k, 1]
         theta = table[k, 2]
         d = table[k, 3]
+        by_wrist = table[k, _OFFSET + 1] * joints[_WRIST] + table[k, _OFFSET + 2] * joints[_WRIST + 1]
+        position = joints[k] + table[k, _OFFSET] + by_wrist
         if k == _INSERTION:
-            d += joints[k]
+            d += position
         else:
-            theta += joints[k]
+            theta += position
         ca = math.cos(alpha)
         sa = math.sin(alpha)
         ct = math.cos(theta)
@@ -115,19 +120,33 @@ def solve(table: Array, wrist: Array, near_roll: float, lowest_roll: float, high
     rolled_x = cross(cross(link, yaw_axis), shaft)
     unrolled_x = (-sin_yaw * sin_pitch, -cos_pitch, cos_yaw * sin_pitch)
     unrolled_y = (-cos_yaw, 0.0, -sin_yaw)
-    roll = math.atan2(dot(rolled_x, unrolled_y), dot(rolled_x, unrolled_x))
+    roll = math.atan2(dot(rolled_x, unrolled_y), dot(rolled_x, unrolled_x)) - table[3, _OFFSET]
     whole_turns = math.floor((near_roll - roll) / (2 * math.pi) + 0.5)
     roll += 2 * math.pi * whole_turns
     if roll > highest_roll:
         roll -= 2 * math.pi
     elif roll < lowest_roll:
         roll += 2 * math.pi
-    out[0] = math.atan2(sin_yaw, cos_yaw)
-    out[1] = math.atan2(sin_pitch, cos_pitch)
-    out[2] = dot(shaft_end, shaft) - table[2, 3] - table[3, 3]
+    out[0] = math.atan2(sin_yaw, cos_yaw) - table[0, _OFFSET]
+    out[1] = math.atan2(sin_pitch, cos_pitch) - table[1, _OFFSET]
+    out[2] = dot(shaft_end, shaft) - table[2, 3] - table[3, 3] - table[2, _OFFSET]
     out[3] = roll
-    out[4] = math.atan2(dot(link, rolled_x), dot(link, shaft))
-    out[5] = math.atan2(dot(link, column(wrist, 0)), dot(link, column(wrist, 1)))
+    pitch = math.atan2(dot(link, rolled_x), dot(link, shaft))
+    yaw = math.atan2(dot(link, column(wrist, 0)), dot(link, column(wrist, 1)))
+    out[4], out[5] = _wrist_joints(table, pitch, yaw)
+
+
+@kernel
+def _wrist_joints(table: Array, pitch: float, yaw: float) -> tuple[float, float]:
+    """The joints that, with their deviations, bend the wrist by these angles."""
+    pitch -= table[_WRIST, _OFFSET]
+    yaw -= table[_WRIST + 1, _OFFSET]
+    a = 1.0 + table[_WRIST, _OFFSET + 1]
+    b = table[_WRIST, _OFFSET + 2]
+    c = table[_WRIST + 1, _OFFSET + 1]
+    d = 1.0 + table[_WRIST + 1, _OFFSET + 2]
+    determinant = a * d - b * c
+    return (d * pitch - b * yaw) / determinant, (a * yaw - c * pitch) / determinant
 
 
 @kernel

@@ -56,6 +56,9 @@ class PsmModel:
     jaw_upper: float
     command_map: tuple[tuple[float, ...], ...] = ()
     """Of a calibrated arm, 6 x 8: roughly the command for some true joints, as gains, an offset and an uncertainty."""
+    deviations: tuple[tuple[float, ...], ...] = ()
+    """Of an arm that a camera has watched, 6 x 3: what is added to each joint, as an offset and as gains on the wrist's
+    pitch and yaw. Only the wrist has gains."""
 
     def commandable(self, joints: Array) -> NDArray[np.bool_]:
         """For each of the six joints of each row, whether the command that it needs is within the motor's range."""
@@ -73,8 +76,9 @@ class PsmModel:
 
     @cached_property
     def table(self) -> Array:
-        """The links as 6 x (alpha, a, theta, d), for compiled code."""
-        return np.array([[link.alpha, link.a, link.theta, link.d] for link in self.links])
+        """The links as 6 x (alpha, a, theta, d), each followed by its `deviations`, for compiled code."""
+        links = [[link.alpha, link.a, link.theta, link.d] for link in self.links]
+        return np.hstack([links, self.deviations or np.zeros((JAW, 3))])
 
     @cached_property
     def wrist_from_tool(self) -> Pose:

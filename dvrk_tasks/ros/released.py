@@ -3,6 +3,7 @@
 They were released with fields for pegs and the needle. Those fields stay, and are filled in from the bodies here.
 """
 
+import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.ros.convert import fill, pose_matrix, read
 from dvrk_tasks.running.released import ReleasedWorld
 from dvrk_tasks.running.report import COUNT_FIELDS
-from dvrk_tasks.scene.world import ArmState, Body, Grip, Sighting, World
+from dvrk_tasks.scene.world import ArmState, Body, Correction, Grip, Sighting, World
 from dvrk_tasks.sim.verdict import Verdict
 from dvrk_tasks.tasks.needle.settings import NAME as NEEDLE
 from dvrk_tasks.tasks.pegs.estimates import BlockEstimate, BoardEstimate
@@ -33,6 +34,7 @@ class _Belief:
     arms: tuple[ArmState, ...]
     stop_code: str
     stop_message: str
+    corrections: tuple[Correction, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ class _SightingFields:
     grips: tuple[Grip, ...]
     remembered: bool
     lost: tuple[str, ...]
+    corrections: tuple[Correction, ...]
     board: BoardEstimate | None = None
     pegs: tuple[int, ...] = ()
     blocks: tuple[BlockEstimate, ...] = ()
@@ -83,14 +86,15 @@ def fill_sighting(message: Any, sighting: Sighting) -> Any:
     if sighting.world_from_board is not None:
         board = BoardEstimate(sighting.world_from_board, np.empty((0, 3)), sighting.board_rmse)
     shared = sighting.bodies, sighting.gone, sighting.grips, sighting.remembered, sighting.lost
-    return fill(message, _SightingFields(*shared, board))
+    return fill(message, _SightingFields(*shared, sighting.corrections, board))
 
 
 def read_sighting(message: Any, cell: Any) -> Sighting:
     """From its bodies, its pegs, blocks and needle, or both. Raises ActionError if it makes no sense."""
     given = read(message, _SightingFields)
     count = len(cell.board.pegs)
-    needs_pegs = cell.has(PEGS) and not given.bodies  # Or the board would count as surveyed, with its pegs unseen.
+    is_found = given.board is not None and math.isfinite(given.board.rmse)
+    needs_pegs = is_found and cell.has(PEGS) and not given.bodies  # Or it would count as surveyed, its pegs unseen.
     allowed = (count,) if needs_pegs else (0, count)
     if given.board and len(given.board.pegs) not in allowed:
         raise ActionError("bad_goal", f"A board needs places for its {count} pegs.")
@@ -102,7 +106,8 @@ def read_sighting(message: Any, cell: Any) -> Sighting:
     if given.needle is not None and cell.has(NEEDLE):
         bodies.append(Body(NEEDLE, NEEDLE, given.needle))
     gone = of_pegs.gone + given.gone
-    return replace(of_pegs, bodies=(*bodies, *given.bodies), gone=gone, remembered=given.remembered)
+    every = (*bodies, *given.bodies)
+    return replace(of_pegs, bodies=every, gone=gone, remembered=given.remembered, corrections=given.corrections)
 
 
 def fill_verdict(message: Any, verdict: Verdict) -> Any:

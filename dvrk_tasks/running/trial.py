@@ -76,7 +76,7 @@ class Trial:
         if self._floor:
             self._floor(goal)
         if isinstance(goal, GraspGoal):
-            tip = tip_position(self.rig.cell.arms[goal.arm], self.rig.motion.world().arm(goal.arm).measured)
+            tip = tip_position(self.rig.motion.cell.arms[goal.arm], self.rig.motion.world().arm(goal.arm).measured)
             self.rig.simulator.referee.see_grasp(goal.arm, tip)
 
     def _new_task(

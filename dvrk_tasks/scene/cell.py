@@ -15,6 +15,7 @@ from dvrk_tasks.robot.model import INSERTION, JAW, JERK_RAMP, PLANNED_SHARE, RAT
 from dvrk_tasks.robot.transforms import rotation, translation
 from dvrk_tasks.scene.arms import Arms, CalibratedArm
 from dvrk_tasks.scene.board import Board
+from dvrk_tasks.scene.marks import Sight
 from dvrk_tasks.scene.ros_settings import Ros
 from dvrk_tasks.scene.scenery import Scenery
 from dvrk_tasks.scene.settings import (
@@ -154,6 +155,7 @@ class Cell(Section):
     board: Board
     obstacles: tuple[Obstacle, ...]
     camera: Camera
+    sight: Sight
     motion: Motion
     jaws: Jaws
     calibration: Calibration

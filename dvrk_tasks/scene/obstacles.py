@@ -79,16 +79,16 @@ def _obstacles(key: "_Same") -> Obstacles:
 
 
 class _Same:
-    """A cell as a key by its identity, since hashing all its settings is slow."""
+    """A cell as a key by its scenery's identity, which its corrected copies share. Hashing all settings is slow."""
 
     def __init__(self, cell: Cell) -> None:
         self.cell = cell
 
     def __hash__(self) -> int:
-        return id(self.cell)
+        return id(self.cell.scenery)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.cell is self.cell
+        return isinstance(other, _Same) and other.cell.scenery is self.cell.scenery
 
 
 def obstacles_of(cell: Cell) -> Obstacles:

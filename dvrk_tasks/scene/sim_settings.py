@@ -125,6 +125,8 @@ class Faults(Section):
     """For each move: the motion loop misses 50 to 300 ms."""
     clutch: Share
     """For each move: the operator presses the arm's clutch before it."""
+    bump: Share
+    """For each grasp, until it has happened once: within 4 s the camera is knocked 5 mm in any direction."""
     transport: TransportFaults
     """For each goal, in the embedded simulator only."""
 
@@ -184,6 +186,17 @@ class GripSlip(Section):
     """It also slides by up to this. With either, a body that is forced against something turns for good."""
 
 
+class Paint(Section):
+    """The colours that the camera sees."""
+
+    kit: tuple[Share, Share, Share] | None
+    """Of the board and all bodies, as if printed in one plastic. None gives each body the colour of its kind."""
+    misplaced: Annotated[float, Field(ge=0), within(0.002, "metres")]
+    """Each mark lies up to this far along its shaft or finger from where `sight` says."""
+    hue: Annotated[float, Field(ge=0), within(1.0, "radians")]
+    """The hue of each mark and each ball is up to this far from what the cell says."""
+
+
 Lag = Annotated[float, Field(ge=0.008), within(0.2, "seconds")]
 
 
@@ -203,6 +216,7 @@ class Simulation(Section):
     jaw_stretch: Share
     """The share of a squeeze that the jaw's encoder does not show."""
     grip: GripSlip
+    paint: Paint
     start_depth: Annotated[float, Field(ge=0), within(0.3, "metres")] | None = None
     """The insertion at which empty arms start; none for just out of the cannula."""
     by_hand: bool = False

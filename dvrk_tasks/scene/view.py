@@ -11,6 +11,7 @@ from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import inverse, translation
 from dvrk_tasks.scene.bodies import BOARD
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.world import World
 
 WORLD = "world"
@@ -53,9 +54,14 @@ class View:
     """A snapshot of the belief, with the poses worked out. Its methods raise ActionError for an unknown name."""
 
     cell: Cell
-    """The settings, with the arms' bases where calibration found them."""
+    """The settings, with the arms where calibration and the camera found them."""
     world: World
     """The belief as the motion server keeps it."""
+
+    @classmethod
+    def of(cls, cell: Cell, world: World) -> "View":
+        """With the belief's corrections applied to the cell."""
+        return cls(corrected(cell, world), world)
 
     @property
     def arms(self) -> tuple[ArmView, ...]:

@@ -1,11 +1,13 @@
 """What the robot believes about its cell. It comes from perception and encoders, never from a simulator's truth."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol, TypeVar
 
-from dvrk_tasks.arrays import Joints, Pose
+import numpy as np
+
+from dvrk_tasks.arrays import Joints, Numbers, Pose
 from dvrk_tasks.errors import ActionError, suggest
 
 W = TypeVar("W", bound="World")
@@ -60,6 +62,26 @@ class Grip:
 
 
 @dataclass(frozen=True, eq=False)
+class Correction:
+    """Where the camera has found an arm to be. The joints keep their meaning; it is the arm's geometry that changes."""
+
+    arm: str
+    """Whose it is."""
+    world_from_base: Pose
+    """In place of the cell's. It takes up the camera's own error too."""
+    tip_error: float = 0.0
+    """How far the tips may still be from where they are believed to be over the board, as a root mean square."""
+    offsets: Numbers = field(default_factory=lambda: np.zeros(6))
+    """Added to the six joints."""
+    gains: Numbers = field(default_factory=lambda: np.zeros(4))
+    """Added to the wrist's pitch, for each radian of its pitch and of its yaw; and then the same for its yaw."""
+    passing: Numbers = field(default_factory=lambda: np.zeros(3))
+    """Added to the roll and the wrist too, but only until they next turn."""
+    seen_at: Numbers = field(default_factory=lambda: np.zeros(3))
+    """The roll and the wrist at which `passing` holds."""
+
+
+@dataclass(frozen=True, eq=False)
 class Sighting:
     """What a look showed. Each body replaces what was believed under its name."""
 
@@ -77,6 +99,8 @@ class Sighting:
     """Whether it is a whole belief from before a restart. It only fills in what the motion server does not know."""
     lost: tuple[str, ...] = ()
     """Arms whose jaws were seen to be empty."""
+    corrections: tuple[Correction, ...] = ()
+    """Each replaces what was believed of its arm."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +123,8 @@ class World:
     """Of the stop that keeps the arms still until a new task starts; empty if there is none."""
     stop_message: str = ""
     """The same in words."""
+    corrections: tuple[Correction, ...] = ()
+    """One for each arm that the camera has seen."""
 
     @cached_property
     def resting(self) -> tuple[Body, ...]:
@@ -127,6 +153,10 @@ class World:
         """What an arm holds."""
         return next((grip for grip in self.grips if grip.arm == arm), None)
 
+    def correction(self, arm: str) -> Correction | None:
+        """What the camera has found of an arm."""
+        return next((correction for correction in self.corrections if correction.arm == arm), None)
+
     def body(self, name: str) -> Body | None:
         """Where a body was last seen or put; None if that is not known."""
         return next((body for body in self.bodies if body.name == name), None)
@@ -147,7 +177,8 @@ class World:
         kept = tuple(body for body in self.bodies if body.name not in outdated)
         better = {grip.arm: grip for grip in sighting.grips}
         grips = tuple(better.get(grip.arm, grip) for grip in self.grips if grip.arm not in sighting.lost)
-        world = replace(self, bodies=kept + sighting.bodies, grips=grips)
+        corrections = {correction.arm: correction for correction in (*self.corrections, *sighting.corrections)}
+        world = replace(self, bodies=kept + sighting.bodies, grips=grips, corrections=tuple(corrections.values()))
         if sighting.world_from_board is None:
             return world
         rmse = sighting.board_rmse

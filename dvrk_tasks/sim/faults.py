@@ -18,6 +18,8 @@ _MOVING = 2e-5
 _CLEAR = 0.0002
 _NUDGE = 0.0015
 _LATEST_NUDGE = 3.0
+_BUMP = 0.005
+_LATEST_BUMP = 4.0
 
 
 class Faults:
@@ -34,6 +36,14 @@ class Faults:
         self._passing: set[tuple[str, str]] = set()
         self._nudge_at = math.inf
         self._time = truth.time
+        self.bumped_at = math.inf
+        """When the camera is knocked."""
+        self._bump = np.zeros(3)
+
+    @property
+    def knock(self) -> Array:
+        """How far the camera has been pushed by now, in its own frame."""
+        return self._bump if self._truth.time >= self.bumped_at else np.zeros(3)
 
     def strikes(self, fault: str) -> bool:
         """Draw whether a fault under `sim.faults` happens now."""
@@ -41,12 +51,16 @@ class Faults:
         return odds > 0 and bool(self._rng.random() < odds)
 
     def on_grasp(self, arm: str) -> None:
-        """Draw whether the grasp will slip, and whether the arm faults."""
+        """Draw whether the grasp will slip, whether the arm faults, and whether the camera is knocked."""
         self._slipping.pop(arm, None)
         if self.strikes("drop"):
             self._slipping[arm] = self._rng.uniform(0, _CARRY), self._place(arm)
         if self.strikes("arm_fault"):
             self.faulted.add(arm)
+        if self.bumped_at == math.inf and self.strikes("bump"):
+            self.bumped_at = self._truth.time + self._rng.uniform(0, _LATEST_BUMP)
+            direction = self._rng.normal(size=3)
+            self._bump = _BUMP * direction / np.linalg.norm(direction)
 
     def on_release(self, body: str) -> None:
         """Draw whether the body jams, and whether the board will be pushed."""
@@ -106,17 +120,17 @@ class FaultyCamera:
 
     def capture(self, region: Region | None = None) -> Points:
         """See `DepthCamera`."""
-        return self.expose([region] if region else [])()[0]
+        return self.expose([region] if region else [], coloured=False)()[0]
 
     def capture_coloured(self, regions: Sequence[Region]) -> tuple[Points, Array]:
         """See `DepthCamera`."""
         return self.expose(regions)()
 
-    def expose(self, regions: Sequence[Region]) -> Callable[[], tuple[Points, Array]]:
+    def expose(self, regions: Sequence[Region], *, coloured: bool = True) -> Callable[[], tuple[Points, Array]]:
         """Like `RayCamera.expose`, but a fault may strike."""
         if self._faults.strikes("blank_frame"):
             return lambda: (np.empty((0, 3)), np.empty((0, 3)))
-        return _too_late if self._faults.strikes("late_frame") else self._camera.expose(regions)
+        return _too_late if self._faults.strikes("late_frame") else self._camera.expose(regions, coloured=coloured)
 
 
 def _too_late() -> tuple[Points, Array]:

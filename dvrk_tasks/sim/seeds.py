@@ -20,6 +20,7 @@ _SOURCES = (
     "base turns",
     "set-up",
     "tools left",
+    "paint",
 )
 """A source's place in this list fixes its stream, so new ones go at the end."""
 

@@ -10,7 +10,8 @@ from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.shapes import Solid
 from dvrk_tasks.scene.tool import ball_centres
 from dvrk_tasks.sim.arm import SimulatedArm
-from dvrk_tasks.sim.camera import RayCamera, Sight
+from dvrk_tasks.sim.camera import RayCamera
+from dvrk_tasks.sim.camera_scene import Sight
 from dvrk_tasks.sim.faults import Faults, FaultyCamera, FaultyTracker
 from dvrk_tasks.sim.gripper import Gripper
 from dvrk_tasks.sim.move_faults import MoveFaults
@@ -42,7 +43,8 @@ class Stage:
                 self.grippers[name].append(own)
         self.referee = Referee(truth, judges, self.faults)
 
-        self.camera = FaultyCamera(RayCamera(cell, self._sight, generator(seed, "camera")), self.faults)
+        camera = RayCamera(cell, self._sight, generator(seed, "camera"), generator(seed, "paint"))
+        self.camera = FaultyCamera(camera, self.faults)
         self.tracker = FaultyTracker(SimulatedTracker(cell, truth.pose, generator(seed, "tracker")), self.faults)
         self._arms: dict[str, SimulatedArm] = {}
         self._obstacles = obstacles_of(cell)
@@ -112,7 +114,7 @@ class Stage:
         truth = self.truth
         tools = np.vstack([truth.capsules(name) for name in truth.arms])
         bodies = {name: truth.pose(name) for name in (*truth.fixed, *truth.loose)}
-        sight = Sight(truth.pose("board"), bodies, tools)
+        sight = Sight(truth.pose("board"), bodies, tools, knock=self.faults.knock)
         if not (worn := truth.cell.scenery.worn):
             return sight
         centres = [ball_centres(truth.cell.arms[name], worn, truth.joints(name)[None])[0] for name in truth.arms]

@@ -13,3 +13,5 @@ string[] lost
 Body[] bodies
 # The names of bodies that are no longer where they were believed to be.
 string[] gone
+# Each replaces what was believed of its arm.
+Correction[] corrections

@@ -11,3 +11,5 @@ string stop_code
 string stop_message
 # Every body that is known. The pegs, blocks and needle above repeat some of these.
 Body[] bodies
+# One for each arm that the camera has seen.
+Correction[] corrections

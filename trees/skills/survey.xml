@@ -1,6 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <root BTCPP_format="4">
   <include path="recover.xml"/>
+  <include path="sight.xml"/>
 
   <BehaviorTree ID="Survey" _description="Find the board and its blocks. If the arms hide some, withdraw them and look again.">
     <RecoveryNode number_of_retries="3" futile="board_not_found">
@@ -30,10 +31,11 @@
     </Sequence>
   </BehaviorTree>
 
-  <BehaviorTree ID="BeginPegTransfer" _description="Check the board, and measure the jaws.">
+  <BehaviorTree ID="BeginPegTransfer" _description="Check the board, measure the jaws, and compare the tools with the camera.">
     <Sequence>
       <SubTree ID="Verify"/>
       <SubTree ID="MeasureBothJaws"/>
+      <SubTree ID="CheckTools"/>
     </Sequence>
   </BehaviorTree>
 

@@ -60,7 +60,7 @@ class WithOwnActions:
 
     def view(self) -> View:
         """As last heard from the motion node."""
-        return View(self.cell, self._client.belief.world())
+        return View.of(self.cell, self._client.belief.world())
 
     def _start(self, goal: object) -> GoalHandle:
         handle = _OwnGoal()

@@ -8,6 +8,7 @@ from typing_extensions import override
 from dvrk_tasks.actions.action import action
 from dvrk_tasks.actions.context import Context
 from dvrk_tasks.behaviours.served import ArmInput, Served
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.tasks.pegs.settings import NAME
 from dvrk_tasks.tasks.pegs.transfer import DIRECTIONS, VARIANTS, Transfer
 from dvrk_tasks.tasks.pegs.world import PegWorld
@@ -36,8 +37,9 @@ def _plan_transfers(goal: PlanTransfersGoal, context: Context) -> PlanTransfersR
     from dvrk_tasks.motion.cannula import out_of_cannulas
     from dvrk_tasks.tasks.pegs.planning.schedule import schedule
 
-    cell = context.cell
-    world = PegWorld.of(cell, out_of_cannulas(cell, context.world()))
+    belief = context.world()
+    cell = corrected(context.cell, belief)
+    world = PegWorld.of(cell, out_of_cannulas(cell, belief))
     transfers = schedule(cell, world, goal.direction, goal.variant, goal.arm or cell.pair[0])
     for transfer in transfers:
         context.announce(transfer)
