@@ -131,6 +131,8 @@ class Ball:
     """In that link's frame."""
     radius: float
     colour: tuple[float, ...]
+    jaw: float = 0.0
+    """For one on the jaws: the angle at which what carries it stops them."""
 
     @property
     def capsule(self) -> Array:

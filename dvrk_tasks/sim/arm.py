@@ -57,6 +57,7 @@ class SimulatedArm:
         self._transmission = transmission
         self._model = truth.cell.arms[name].model
         self._lags = truth.lags
+        self._narrowest_jaw = max((ball.jaw for ball in truth.cell.scenery.worn), default=0.0)
         self._setpoint = start
         if name in truth.held:
             command = np.append(transmission.rest_at(start[:JAW]), start[JAW])
@@ -132,9 +133,9 @@ class SimulatedArm:
         self._drive_joints(None, _LONGEST_STEP)
 
     def drive_jaw(self) -> None:
-        """Pass the jaw's setpoint on to the fingers, as far as what they hold allows."""
+        """Pass the jaw's setpoint on to the fingers, as far as what they hold or wear allows."""
         angles = [gripper.command(float(self._setpoint[JAW])) for gripper in self._grippers]
-        self._servos[JAW:] = max(angles) / 2
+        self._servos[JAW:] = max(*angles, self._narrowest_jaw) / 2
 
     def _problem(self) -> str:
         if self._name in self._grippers[0].faults.faulted:
