@@ -10,9 +10,16 @@
     </Sequence>
   </BehaviorTree>
 
+  <BehaviorTree ID="Track" _description="Track the needle with the arms still. A tracker may lose it for a while, so ask again.">
+    <RecoveryNode number_of_retries="{patience}">
+      <TrackNeedle readings="{readings}" expect="{expect}" needle="{needle}" error_code="{error}"/>
+      <FailedWith error_code="{error}" codes="no_needle"/>
+    </RecoveryNode>
+  </BehaviorTree>
+
   <BehaviorTree ID="Look" _description="Track the needle. If it cannot be seen, turn it and try again.">
-    <RecoveryNode number_of_retries="6">
-      <TrackNeedle error_code="{error}"/>
+    <RecoveryNode number_of_retries="6" error_code="{error}">
+      <SubTree ID="Track" patience="1" needle="{_needle}" error="{_error}"/>
       <Sequence>
         <FailedWith error_code="{error}" codes="no_needle"/>
         <PlanShowNeedle trajectory="{trajectory}"/>
@@ -26,7 +33,7 @@
       <Sequence>
         <PlanCarry step="{step}" planner="{planner}" trajectory="{trajectory}"/>
         <Move name="Carry" trajectory="{trajectory}"/>
-        <TrackNeedle needle="{needle}"/>
+        <SubTree ID="Track" needle="{needle}" error="{_error}"/>
         <NeedleAt needle="{needle}" step="{step}" distance="0.001" angle="0.06"/>
       </Sequence>
     </RetryUntilSuccessful>
@@ -35,7 +42,7 @@
   <BehaviorTree ID="CloseOnNeedle" _description="Close the taker's jaws, and check by encoder and tracker that they hold well. If not, open them.">
     <TryCatch>
       <Grasp arm="{arm}" error_code="{error}"/>
-      <TrackNeedle name="Confirm the grasp" expect="secure" error_code="{error}"/>
+      <SubTree ID="Track" name="Confirm the grasp" expect="secure" needle="{_needle}" error="{error}"/>
       <Release name="Let go again" arm="{arm}"/>
     </TryCatch>
   </BehaviorTree>
@@ -48,51 +55,81 @@
     </Sequence>
   </BehaviorTree>
 
-  <BehaviorTree ID="HandOff" _description="Take the needle as it lies. The giver lets go only of a confirmed grasp.">
+  <BehaviorTree ID="TakeNeedle" _description="The taker closes on the needle as it lies, and tries again after a miss. Then both arms hold it.">
     <Sequence>
       <ReadStep step="{step}" arm="{taker}" giver="{giver}"/>
-      <RecoveryNode name="Regrasp on a miss" number_of_retries="2">
+      <RecoveryNode name="Regrasp on a miss" number_of_retries="2" error_code="{error}">
         <Sequence>
-          <PlanTakeNeedle step="{step}" planner="{planner}" trajectory="{trajectory}" error_code="{error}"/>
-          <Move name="Approach" trajectory="{trajectory}" error_code="{error}"/>
-          <SubTree ID="CloseOnNeedle" arm="{taker}" error="{error}"/>
+          <SubTree ID="Track" needle="{_needle}" error="{_error}"/>
+          <PlanTakeNeedle step="{step}" planner="{planner}" trajectory="{trajectory}"/>
+          <Move name="Approach" trajectory="{trajectory}"/>
+          <SubTree ID="CloseOnNeedle" arm="{taker}" error="{_error}"/>
         </Sequence>
-        <Sequence name="Back off and look again">
+        <Sequence name="Back off">
           <FailedWith error_code="{error}" codes="missed_grasp;insecure"/>
           <SubTree ID="Retreat"/>
-          <TrackNeedle readings="30"/>
         </Sequence>
       </RecoveryNode>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="HandOff" _description="Take the needle as it lies. The giver lets go only of a confirmed grasp.">
+    <Sequence>
+      <ReadStep step="{step}" giver="{giver}"/>
+      <SubTree ID="TakeNeedle" step="{step}" planner="{planner}"/>
       <SubTree ID="LetGo" arm="{giver}" planner="{planner}"/>
     </Sequence>
   </BehaviorTree>
 
+  <BehaviorTree ID="ReadyNeedle" _description="Learn the jaws, send the idle arm home, and look at the needle.">
+    <Sequence>
+      <SubTree ID="MeasureBothJaws"/>
+      <SubTree ID="Retreat"/>
+      <SubTree ID="Look"/>
+    </Sequence>
+  </BehaviorTree>
+
   <BehaviorTree ID="NeedleToGoal" _description="Plan, follow the plan with local corrections, and plan afresh when those fail.">
-    <RecoveryNode name="Replan globally" number_of_retries="9" error_code="{error}">
-      <Sequence>
-        <SubTree ID="MeasureBothJaws"/>
-        <SubTree ID="Retreat"/>
-        <SubTree ID="Look"/>
-        <PlanHandoffs steps="{steps}"/>
-        <ForEach items="{steps}" item="{step}">
-          <IfThenElse>
-            <IsTransfer step="{step}"/>
-            <SubTree ID="Carry" step="{step}" planner="{planner}"/>
-            <SubTree ID="HandOff" step="{step}" planner="{planner}"/>
-          </IfThenElse>
-        </ForEach>
-        <TrackNeedle name="Confirm the goal" expect="goal"/>
-      </Sequence>
-      <SubTree ID="RegainNeedle" error="{error}"/>
-    </RecoveryNode>
+    <TryCatch>
+      <RecoveryNode name="Replan globally" number_of_retries="9" error_code="{error}">
+        <Sequence>
+          <SubTree ID="ReadyNeedle"/>
+          <PlanHandoffs steps="{steps}"/>
+          <ForEach items="{steps}" item="{step}">
+            <IfThenElse>
+              <IsTransfer step="{step}"/>
+              <SubTree ID="Carry" step="{step}" planner="{planner}"/>
+              <SubTree ID="HandOff" step="{step}" planner="{planner}"/>
+            </IfThenElse>
+          </ForEach>
+          <SubTree ID="Track" name="Confirm the goal" expect="goal" needle="{_needle}" error="{_error}"/>
+        </Sequence>
+        <SubTree ID="RegainNeedle" error="{error}"/>
+      </RecoveryNode>
+      <SubTree ID="LeaveOneHolder"/>
+    </TryCatch>
+  </BehaviorTree>
+
+  <BehaviorTree ID="LeaveOneHolder" _description="If both arms hold the needle, the taker lets go; or the giver, if the taker cannot. It needs no tracker.">
+    <Fallback>
+      <RetryUntilSuccessful num_attempts="8">
+        <IfThenElse>
+          <BothHoldNeedle taker="{taker}"/>
+          <Release name="The taker lets go" arm="{taker}"/>
+          <AlwaysSuccess/>
+        </IfThenElse>
+      </RetryUntilSuccessful>
+      <IfThenElse>
+        <BothHoldNeedle giver="{giver}"/>
+        <Release name="The giver lets go" arm="{giver}"/>
+        <AlwaysSuccess/>
+      </IfThenElse>
+    </Fallback>
   </BehaviorTree>
 
   <BehaviorTree ID="RegainNeedle" _description="After an error, see that exactly one arm holds the needle.">
     <Switch2 variable="{error}" case_1="shared_grasp" case_2="jaws_empty">
-      <Sequence name="The taker lets go again">
-        <TrackNeedle holder="{taker}"/>
-        <Release arm="{taker}"/>
-      </Sequence>
+      <SubTree ID="LeaveOneHolder"/>
       <SubTree ID="PickUpNeedle"/>
       <MayRecover error_code="{error}" unless="arm_not_ready;unsupervised;shutdown;unknown_grip;no_server;impossible_goal"/>
     </Switch2>
@@ -106,7 +143,7 @@
         <ForEach items="{_arms}" item="{arm}">
           <SubTree ID="Withdraw" arm="{arm}" far="true"/>
         </ForEach>
-        <TrackNeedle readings="30"/>
+        <SubTree ID="Track" readings="30" needle="{_needle}" error="{_error}"/>
         <PlanPickUp arm="{arm}" trajectory="{trajectory}"/>
         <Move name="Reach" trajectory="{trajectory}"/>
         <Grasp arm="{arm}"/>
@@ -117,6 +154,17 @@
 
   <TreeNodesModel>
     <SubTree ID="Retreat">
+      <input_port name="planner" default="auto"/>
+    </SubTree>
+    <SubTree ID="Track">
+      <input_port name="readings" default="12">For each look.</input_port>
+      <input_port name="expect" default="any">As for TrackNeedle.</input_port>
+      <input_port name="patience" default="8">How often to ask again.</input_port>
+      <output_port name="needle">Its pose and grasp.</output_port>
+      <output_port name="error">Why it failed.</output_port>
+    </SubTree>
+    <SubTree ID="TakeNeedle">
+      <input_port name="step">A handoff from PlanHandoffs or PlanRelay.</input_port>
       <input_port name="planner" default="auto"/>
     </SubTree>
     <SubTree ID="Carry">

@@ -26,12 +26,13 @@ class RosTracker:
         self._inboxes = {prop.name: Inbox(node, PoseStamped, prop.pose_topic, qos) for prop in tracked}
 
     def read(self, body: str, count: int) -> list[Pose]:
-        """It waits for so many that are stamped after this call."""
+        """It waits for so many whose images were taken after this call, and gives fewer if the body is then hidden."""
         inbox = self._inboxes[body]
+        inbox.take()  # Whatever their stamps say, these were measured before the call.
         asked = now_ns(self._node)
         heard = time.monotonic()
         poses: list[Pose] = []
-        while len(poses) < count:
+        while len(poses) < count and not self._is_silent(heard, asked):
             for message in inbox.take():
                 if message.header.frame_id not in ("", "world"):
                     raise ActionError(
@@ -40,7 +41,11 @@ class RosTracker:
                 if nanoseconds(message.header.stamp) >= asked:
                     poses.append(pose_matrix(message.pose))
                     heard = time.monotonic()
-            if time.monotonic() - heard > _SILENCE and now_ns(self._node) - asked > _SILENCE * 1e9:  # Not just paused.
-                raise ActionError("not_tracked", f"No newly stamped pose came on {inbox.topic} for {_SILENCE:g} s.")
             time.sleep(0.003)
+        if count and not poses:
+            raise ActionError("not_tracked", f"No newly stamped pose came on {inbox.topic} for {_SILENCE:g} s.")
         return poses[:count]
+
+    def _is_silent(self, heard: float, asked: int) -> bool:
+        is_paused = now_ns(self._node) - asked <= _SILENCE * 1e9
+        return time.monotonic() - heard > _SILENCE and not is_paused

@@ -134,7 +134,7 @@ class NeedleGripper(Gripper):
     def _take_over(self, giver: str) -> None:
         self._giver = giver
         crossing = self._crossing()
-        goal = self._needle.goal
+        goal = self._needle.goal if self._needle.aim == "goal" else None
         shape = self._needle.shape
         if crossing is None or not crossing.is_secure():
             del self.truth.held[self.arm]

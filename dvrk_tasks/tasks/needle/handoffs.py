@@ -1,4 +1,4 @@
-"""The actions that plan all of a needle's handoffs, or one regrasp, each with its leaf."""
+"""The actions that plan all of a needle's handoffs, one of a relay, or one regrasp, each with its leaf."""
 
 import time
 from dataclasses import dataclass
@@ -32,13 +32,18 @@ class PlanHandoffsResult:
     """That the planner took, by the wall clock."""
 
 
+def _believed(context: Context) -> tuple[NeedleCell, World]:
+    from dvrk_tasks.motion.cannula import out_of_cannulas
+
+    return context.cell, out_of_cannulas(context.cell, context.world())
+
+
 @action("planning", "handoffs")
 def _plan_handoffs(goal: PlanHandoffsGoal, context: Context) -> PlanHandoffsResult:
-    from dvrk_tasks.motion.cannula import out_of_cannulas
     from dvrk_tasks.tasks.needle.planning.plan import plan_handoffs
 
     began = time.perf_counter()
-    steps = plan_handoffs(context.cell, out_of_cannulas(context.cell, context.world()), abs(goal.seed))
+    steps = plan_handoffs(*_believed(context), abs(goal.seed))
     return PlanHandoffsResult(steps, time.perf_counter() - began)
 
 
@@ -59,6 +64,44 @@ class PlanHandoffs(Served[PlanHandoffsGoal, PlanHandoffsResult]):
     @override
     def on_result(self, result: PlanHandoffsResult) -> None:
         self.steps = result.steps
+        self.run.tally["planning_seconds"] += result.seconds
+
+
+@dataclass(frozen=True)
+class PlanRelayGoal:
+    """Plan one handover of the needle to the other arm, with a carry before it if that helps."""
+
+    seed: int = 0
+
+
+@action("planning", "handoffs")
+def _plan_relay(goal: PlanRelayGoal, context: Context) -> PlanHandoffsResult:
+    from dvrk_tasks.tasks.needle.planning.relay import plan_relay
+
+    began = time.perf_counter()
+    steps = plan_relay(*_believed(context), abs(goal.seed))
+    return PlanHandoffsResult(steps, time.perf_counter() - began)
+
+
+class PlanRelay(Served[PlanRelayGoal, PlanHandoffsResult]):
+    """Plan one handover to any grasp that has room for error, with easy wrists. The idle arm must be home."""
+
+    usual_deadline = FOR_A_SEARCH
+    scene = NAME
+    steps = Output(tuple[NeedleStep, ...], "A transfer, unless the needle is well placed already; then the handoff.")
+    giver = Output(str, "The arm that holds the needle.")
+
+    _plans = 0
+
+    @override
+    def goal(self) -> PlanRelayGoal:
+        self._plans += 1
+        return PlanRelayGoal(self._plans)
+
+    @override
+    def on_result(self, result: PlanHandoffsResult) -> None:
+        self.steps = result.steps
+        self.giver = result.steps[-1].giver
         self.run.tally["planning_seconds"] += result.seconds
 
 

@@ -109,6 +109,11 @@ class Needle(Section):
         """The geometry that planning, perception and the simulator work from."""
         return NeedleShape(self.radius, self.arc, self.wire_diameter / 2)
 
+    @property
+    def is_named(self) -> bool:
+        """Whether the cell leaves a seed nothing to draw that the run needs."""
+        return self.start is not None and (self.goal is not None or self.aim == "relay")
+
     @model_validator(mode="after")
     def _grasps_are_on_it(self) -> "Needle":
         named = (state.grasp for state in (self.start, self.goal) if state)

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from dvrk_tasks.sim.truth import Truth
     from dvrk_tasks.tasks.needle.judge import NeedleJudge
 
-from dvrk_tasks.tasks.needle import correcting, handoffs, step_leaves, tracking
+from dvrk_tasks.tasks.needle import correcting, handoffs, holding, step_leaves, tracking
 
-_MODULES = (tracking, handoffs, correcting, step_leaves)
+_MODULES = (tracking, handoffs, correcting, step_leaves, holding)
 _IN_VIEW = 3
 """In the needle's radii, from its centre: the jaws are one away, and the tracker looks two around them."""
 _VIEW_MARGIN = 0.01
@@ -92,8 +92,13 @@ class NeedleHandoff(Task[NeedleCell]):
     @override
     def judge(self, truth: "Truth") -> Judge:
         from dvrk_tasks.tasks.needle.judge import NeedleJudge
+        from dvrk_tasks.tasks.needle.relay_judge import RelayJudge
 
-        return NeedleJudge(truth)
+        return RelayJudge(truth) if truth.cell.needle.aim == "relay" else NeedleJudge(truth)
+
+    @override
+    def total(self, cell: NeedleCell) -> int:
+        return cell.needle.relay if cell.needle.aim == "relay" else 0
 
     @override
     def grippers(self, judge: "NeedleJudge", faults: "Faults", rng: np.random.Generator) -> Mapping[str, "Gripper"]:
@@ -123,7 +128,9 @@ class NeedleHandoff(Task[NeedleCell]):
 
     @override
     def objection_to(self, backend: str, cell: NeedleCell) -> str:
-        if backend == "dvrk" and not (cell.needle.start and cell.needle.goal):
+        if backend == "dvrk" and not cell.needle.is_named:
+            if cell.needle.aim == "relay":
+                return "on hardware the cell must name needle.start. Add it."
             return "on hardware the cell must name needle.start and needle.goal. Add them."
         if backend == "gazebo" and cell.sim.needle_slip:
             return "Gazebo has no slip. Use the backend sim for that."
@@ -133,7 +140,7 @@ class NeedleHandoff(Task[NeedleCell]):
     def drawn(self, cell: NeedleCell, seed: int) -> Mapping[str, object]:
         from dvrk_tasks.tasks.needle.planning.problems import draw_problem
 
-        if cell.needle.start and cell.needle.goal:
+        if cell.needle.is_named:
             return {}
         start, goal = draw_problem(cell, seed)
         return {"needle": cell.needle.changed(start=start, goal=goal)}

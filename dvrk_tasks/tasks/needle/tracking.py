@@ -1,16 +1,22 @@
 """The action that tracks the needle, with its leaf."""
 
 from dataclasses import dataclass
+from typing import cast
 
+from py_trees.common import Status
 from typing_extensions import override
 
 from dvrk_tasks.actions.action import action
 from dvrk_tasks.actions.context import Context
+from dvrk_tasks.actions.robot_client import robot_of
 from dvrk_tasks.behaviours.served import Served
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.tasks.needle.settings import NAME, NeedleCell
 from dvrk_tasks.tasks.needle.steps import NeedleEstimate
+from dvrk_tasks.tree.node import Node
 from dvrk_tasks.tree.ports import Input, Output
+from dvrk_tasks.tree.run import Run
+from dvrk_tasks.tree.spec import NodeSpec
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,21 @@ class TrackNeedle(Served[TrackNeedleGoal, TrackNeedleResult]):
     expect = Input(str, "Fail unless the grasp is so.", default="any", choices=("any", "secure", "goal"))
     needle = Output(NeedleEstimate, "Its pose and grasp.")
     holder = Output(str, "The arm that took it last; empty if neither holds it.")
+
+    def __init__(self, spec: NodeSpec, run: Run, children: list[Node]) -> None:
+        super().__init__(spec, run, children)
+        self._cell = robot_of(run).cell
+
+    @override
+    def initialise(self) -> None:
+        self._due = self.run.clock.now() + cast(NeedleCell, self._cell).needle.tracker_delay
+
+    @override
+    def update(self) -> Status:
+        if self.run.clock.now() < self._due:
+            self.run.lively = True
+            return Status.RUNNING
+        return super().update()
 
     @override
     def goal(self) -> TrackNeedleGoal:

@@ -1,140 +1,159 @@
-"""A Kalman filter that fuses the needle tracker with the holding arm's kinematics.
+"""Fusing the needle tracker with the holding arm's kinematics.
 
-A tracker's error is mostly an offset, which no averaging removes. But the needle passes through the jaws, and it
-turns with them while the offset does not. So the state is the grip and the offset, six numbers each.
+A tracker's error is mostly an offset, which no averaging removes. One that is fixed in the world shows when the needle
+turns. One that turns with the needle shows against the first grip, which is told, and against the middle of the jaws.
+Allowing for the second kind costs accuracy where there is none. So filters run side by side, with and without it, and
+the one that has foretold the readings best gives the answer.
 """
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from dvrk_tasks.arrays import Array, Pose
-from dvrk_tasks.robot.transforms import inverse, translation
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.robot.transforms import angle_between, apply
+from dvrk_tasks.tasks.needle.perception.grip_state import GRIP, NEEDLE, WORLD, GripState
+from dvrk_tasks.tasks.needle.perception.readings import Consensus
 from dvrk_tasks.tasks.needle.shape import NeedleShape
 
-# Standard deviations: three of position in metres, then three of turn in radians.
-_TOLD = np.array([3e-4, 1e-4, 3e-4, 0.02, 0.02, 0.02])
+# Standard deviations: three of shift in metres, then three of turn in radians.
+_TOLD = np.array([2e-4, 1e-4, 2e-4, 0.01, 0.01, 0.01])
 """Of the first grip, which the cell names."""
-_REGRASPED = np.array([6e-4, 2e-4, 6e-4, 0.4, 0.4, 0.4])
-"""Of a grip after a handoff, which may have turned about its point in the jaws."""
-_OFFSET = np.array([3e-3, 3e-3, 3e-3, 0.06, 0.06, 0.06])
-"""Of the tracker's offset, before any reading."""
-_KINEMATICS = np.array([0.5, 0.5, 0.5, 27.0, 27.0, 27.0])
-"""For each metre of `motion.tip_error`."""
+_SLIP = np.array([1e-4, 0.0, 1e-4, 0.4, 0.4, 0.4])
+"""Of a slip about the wire's point in the jaws, which any handoff may bring."""
+_UNSEEN_GRASP = np.repeat([6e-4, 0.4], 3)
+"""Of a grip whose making the filter did not follow."""
+_LOST = np.repeat([3e-3, 0.4], 3)
+"""Of a grip that look after look has contradicted."""
+_WORLD_OFFSET = np.repeat([3e-3, 0.15], 3)
+_NEEDLE_OFFSETS = [np.repeat(sizes, 3) for sizes in product((5e-5, 1.5e-3), (0.003, 0.15))]
+"""One for each filter."""
+_DRIFT = np.repeat([2e-5, 0.0005], 3)
+"""Of the grip and the world's offset between two looks, so that no number of looks makes either certain."""
+_KINEMATICS = np.repeat([0.5, 27.0], 3)
+"""Of an arm, for each metre that its tips are expected to be out."""
+_LEAST_KINEMATICS = np.repeat([5e-5, 0.008], 3)
 
-_SURPRISE = 50.0
-"""A sum of squared residuals, in standard deviations, above which the needle must have moved in the jaws."""
-_ITERATIONS = 4
-_NUDGE = 1e-6
-"""The step of the finite differences."""
-_SETTLED = 0.002
-"""The iterations end when no number of the state moves by this much, in metres or radians."""
+_FORGETTING = (0.02, 0.07)
+"""Metres and radians that jaws move, over which their error becomes another."""
+_SLIP_UNASKED = math.log(0.001)
+"""The odds that the needle has moved in the jaws with no handoff."""
+_READING_ODDS = math.log(3)
+"""By how much each reading makes its group the likelier to be the true one."""
+_RULED_OUT = -40.0
+"""The log of the odds at which a filter is dropped."""
+_SURPRISE = 60.0
+"""A sum of squared residuals, in standard deviations, above which a look is not believed."""
+_MOST_REFUSALS = 2
+"""After so many looks in a row have not been believed, it is the filter that is wrong."""
 
 
-def _turned(pose: Pose, change: Array, pivot: Array) -> Pose:
-    """Shifted by the first three numbers, and turned about a pivot by the last three."""
-    motion = translation(pivot + change[:3])
-    motion[:3, :3] = Rotation.from_rotvec(change[3:]).as_matrix()
-    return motion @ translation(-pivot) @ pose
+@dataclass(frozen=True, eq=False)
+class Holder:
+    """The arm that carries the needle, as the belief has it."""
 
+    arm: str
+    world_from_jaws: Pose
+    jaws_from_needle: Pose
+    tip_error: float
+    """How far its tips are expected to be out, as a root mean square. It changes whenever the camera sees them."""
 
-def _difference(pose: Pose, reference: Pose) -> Array:
-    shift = pose[:3, 3] - reference[:3, 3]
-    turn = Rotation.from_matrix(pose[:3, :3] @ reference[:3, :3].T).as_rotvec()
-    return np.append(shift, turn)
+    @property
+    def deviations(self) -> Array:
+        """Of its jaws' pose."""
+        return np.asarray(np.hypot(self.tip_error * _KINEMATICS, _LEAST_KINEMATICS))
 
 
 class NeedleFilter:
-    """Estimates how the needle lies in the jaws, and the tracker's offset, from one look to the next."""
+    """Estimates how the needle lies in the jaws, and the tracker's offsets, from one look to the next."""
 
-    def __init__(self, shape: NeedleShape, told: Pose | None, tip_error: float) -> None:
-        """`told` is the first grip. A filter that starts later in a task knows as little as after a handoff."""
+    def __init__(self, shape: NeedleShape, told: Pose | None) -> None:
+        """`told` is the first grip. A filter that starts later in a task knows only what the belief says."""
         self._shape = shape
         self._told = told
-        self._holder = ""
-        self._offset = np.zeros(6)
-        self._last: tuple[Pose, Pose] | None = None
-        self._kinematics = np.diag((tip_error * _KINEMATICS) ** 2)
-        self._covariance = np.diag(np.append(_TOLD, _OFFSET) ** 2)
-
-    def corrected(self, readings: list[Pose]) -> Pose:
-        """For a needle that no arm holds: the mean, less the offset that has been learned."""
-        mean = _mean(readings)[0]
-        return _turned(mean, -self._offset, mean[:3, 3])
-
-    def update(self, holder: str, world_from_jaws: Pose, jaws_from_needle: Pose, readings: list[Pose]) -> Pose:
-        """A better `jaws_from_needle`, from readings taken while the arm stood still."""
-        if holder == self._holder and self._last and np.allclose(jaws_from_needle, self._last[1], atol=1e-6):
-            jaws_from_needle = self._last[0]
-        seen, scatter = _mean(readings)
-        noise = scatter + self._kinematics
-        is_first = not self._holder
-        as_told = is_first and self._told is not None and np.allclose(jaws_from_needle, self._told, atol=1e-9)
-        changed_hands = self._holder != holder and not as_told
-        # If the readings are a surprise, the second round takes the needle to have moved in the jaws.
-        for regrasped in (changed_hands, True):
-            grip = jaws_from_needle
-            prior = self._covariance.copy()
-            crossing = self._shape.crossing(grip)
-            pivot = crossing.point if crossing else grip[:3, 3]
-            if regrasped:
-                # Closed jaws centre the wire.
-                grip = translation((0, -pivot[1], 0)) @ grip
-                pivot = pivot * [1, 0, 1]
-                prior[:6] = 0.0
-                prior[:, :6] = 0.0
-                prior[:6, :6] = np.diag(_REGRASPED**2)
-            change, covariance, surprise = self._correct(world_from_jaws, grip, pivot, prior, seen, noise)
-            if regrasped or surprise < _SURPRISE:
-                break
-        self._holder = holder
-        self._covariance = covariance
-        self._offset += change[6:]
-        grip = _turned(grip, change[:6], pivot)
-        needle = world_from_jaws @ grip
-        surplus = _difference(_turned(seen, -self._offset, seen[:3, 3]), needle)
-        arms_share = self._kinematics @ np.linalg.solve(noise, surplus)
-        self._last = grip, inverse(world_from_jaws) @ _turned(needle, arms_share, needle[:3, 3])
-        return grip
+        self._last: Holder | None = None
+        self._refusals = 0
+        blank = GripState(np.eye(4), np.zeros(3), np.zeros(24), np.zeros((24, 24))).loosened(WORLD, _WORLD_OFFSET)
+        self._states = [blank.loosened(NEEDLE, offset) for offset in _NEEDLE_OFFSETS]
 
     @property
-    def apparent_grip(self) -> Pose:
-        """The last grip together with the arm's error where it stands: what puts the needle where it is now."""
-        assert self._last is not None
-        return self._last[1]
+    def best(self) -> GripState:
+        """The filter that has foretold the readings best."""
+        return self._states[0]
 
-    def _correct(
-        self, jaws: Pose, grip: Pose, pivot: Array, prior: Array, seen: Pose, noise: Array
-    ) -> tuple[Array, Array, float]:
-        """An iterated update, since a slip of half a radian is far from linear."""
+    def loose(self, seen: Consensus) -> Pose:
+        """Where a needle lies that no arm holds."""
+        self._last = None
+        self._told = None
+        return self.best.without_offsets(seen.world_from_needle)
 
-        def residual(change: Array) -> Array:
-            needle = jaws @ _turned(grip, change[:6], pivot)
-            return _difference(seen, _turned(needle, self._offset + change[6:], needle[:3, 3]))
+    def update(self, holder: Holder, groups: list[Consensus]) -> None:
+        """Take in one look at a needle at rest. Raises ActionError if no group of its readings can be believed."""
+        priors = [self._carried_on(state, holder) for state in self._states]
+        if self._refusals >= _MOST_REFUSALS:
+            priors = [state.loosened(GRIP, _LOST).loosened(WORLD, _WORLD_OFFSET) for state in priors]
+        options = [[_explained(prior, holder, group) for prior in priors] for group in groups]
+        scores = [
+            max(state.log_weight for state in states) + _READING_ODDS * group.count
+            for states, group in zip(options, groups, strict=True)
+        ]
+        states = sorted(options[int(np.argmax(scores))], key=lambda state: -state.log_weight)
+        if states[0].surprise > _SURPRISE and self._refusals < _MOST_REFUSALS:
+            self._refusals += 1
+            raise ActionError("no_needle", f"The tracker puts the needle where {holder.arm} cannot be holding it.")
+        weighed = (replace(state, log_weight=state.log_weight - states[0].log_weight) for state in states)
+        self._states = [state for state in weighed if state.log_weight > _RULED_OUT]
+        self._refusals = 0
+        self._told = None
+        self._last = replace(holder, jaws_from_needle=self.best.apparent_grip)
 
-        change = np.zeros(12)
-        for _ in range(_ITERATIONS):
-            here = residual(change)
-            slopes = np.column_stack([here - residual(change + nudge) for nudge in _NUDGE * np.eye(12)]) / _NUDGE
-            innovation = here + slopes @ change
-            spread = slopes @ prior @ slopes.T + noise
-            gain = np.linalg.solve(spread, slopes @ prior).T
-            last = change
-            change = gain @ innovation
-            if np.abs(change - last).max() < _SETTLED:
-                break
-        covariance = prior - gain @ spread @ gain.T
-        surprise = float(innovation @ np.linalg.solve(spread, innovation))
-        return change, covariance, surprise
+    def doubt(self, point: Array) -> tuple[float, float]:
+        """The grip's standard deviations where they are largest: in metres at a point of the needle, and in radians.
+
+        They include how far the filters disagree.
+        """
+        best = self.best
+        weights = np.exp([state.log_weight for state in self._states])
+        spread = np.zeros((6, 6))
+        for state, weight in zip(self._states, weights / weights.sum(), strict=True):
+            turn = Rotation.from_matrix(state.grip[:3, :3] @ best.grip[:3, :3].T).as_rotvec()
+            apart = np.append(apply(state.grip, point) - apply(best.grip, point), turn)
+            spread += weight * (state.spread_at(point) + np.outer(apart, apart))
+        return math.sqrt(np.linalg.norm(spread[:3, :3], 2)), math.sqrt(np.linalg.norm(spread[3:, 3:], 2))
+
+    def _carried_on(self, state: GripState, holder: Holder) -> GripState:
+        """A state, after all that has happened since the last look."""
+        last = self._last
+        grip = holder.jaws_from_needle
+        state = state.loosened(WORLD, _DRIFT)
+        if last and last.arm == holder.arm and np.allclose(grip, last.jaws_from_needle, atol=1e-6):
+            return state.loosened(GRIP, _DRIFT).moved(_error_kept(last, holder), holder.deviations)
+        crossing = self._shape.crossing(grip)
+        pivot = crossing.point if crossing else grip[:3, 3]
+        if last and last.arm != holder.arm:
+            return state.handed_over(grip, pivot, holder.deviations).loosened(GRIP, _SLIP)
+        as_told = self._told is not None and np.allclose(grip, self._told, atol=1e-9)
+        return state.grasped(grip, pivot, _TOLD if as_told else _UNSEEN_GRASP).moved(0.0, holder.deviations)
 
 
-def _mean(readings: list[Pose]) -> tuple[Pose, Array]:
-    """With its covariance, which the readings' own scatter gives."""
-    poses = np.array(readings)
-    turns = Rotation.from_matrix(poses[:, :3, :3])
-    mean = translation(poses[:, :3, 3].mean(axis=0))
-    mean[:3, :3] = turns.mean().as_matrix()
-    shifts = poses[:, :3, 3] - mean[:3, 3]
-    twists = (turns * turns.mean().inv()).as_rotvec()
-    scatter = np.hstack([shifts, twists])
-    blocks = np.kron(np.eye(2), np.ones((3, 3)))
-    return mean, blocks * (scatter.T @ scatter) / (len(poses) * max(len(poses) - 1, 1))
+def _error_kept(before: Holder, after: Holder) -> float:
+    """The share of an arm's error that is still the same. A second look at an arm that has not moved tells little."""
+    if before.tip_error != after.tip_error:
+        return 0.0
+    distance = math.dist(before.world_from_jaws[:3, 3], after.world_from_jaws[:3, 3])
+    angle = angle_between(before.world_from_jaws, after.world_from_jaws)
+    far, wide = _FORGETTING
+    return math.exp(-distance / far - angle / wide)
+
+
+def _explained(prior: GripState, holder: Holder, group: Consensus) -> GripState:
+    """The likelier of two accounts of a look: that the needle has stayed as it was in the jaws, or has slipped."""
+    steady = prior.updated(holder.world_from_jaws, group)
+    if steady.surprise < -2 * _SLIP_UNASKED:
+        return steady
+    loose = replace(prior, log_weight=prior.log_weight + _SLIP_UNASKED).loosened(GRIP, _SLIP)
+    return max(steady, loose.updated(holder.world_from_jaws, group), key=lambda state: state.log_weight)

@@ -11,7 +11,8 @@ from dvrk_tasks.robot.transforms import inverse
 from dvrk_tasks.scene.tool import world_from_jaws
 from dvrk_tasks.scene.world import Body, Sighting
 from dvrk_tasks.tasks.needle.perception.depth_tracker import DepthTracker
-from dvrk_tasks.tasks.needle.perception.fusion import NeedleFilter
+from dvrk_tasks.tasks.needle.perception.fusion import Holder, NeedleFilter
+from dvrk_tasks.tasks.needle.perception.readings import consensuses
 from dvrk_tasks.tasks.needle.planning.plan import is_goal_grasp
 from dvrk_tasks.tasks.needle.settings import NAME, NeedleCell
 from dvrk_tasks.tasks.needle.steps import NeedleEstimate
@@ -34,7 +35,7 @@ class Tracking:
             self._tracker = DepthTracker(cell, context.keeper, context.camera)
         start = cell.needle.start
         shape = cell.needle.shape
-        self._filter = NeedleFilter(shape, start.grasp.grip(shape) if start else None, cell.motion.tip_error)
+        self._filter = NeedleFilter(shape, start.grasp.grip(shape) if start else None)
 
     def __call__(self, goal: TrackNeedleGoal) -> TrackNeedleResult:
         """Read the needle's pose, put it into the belief, and judge the grasp of the arm that took it last."""
@@ -47,12 +48,17 @@ class Tracking:
         fused = None
         if not goal.fuse or isinstance(self._tracker, DepthTracker):
             pose = readings[-1]
+        elif not (groups := consensuses(readings, goal.readings)):
+            raise ActionError("no_needle", "Too few of the tracker's readings agree on a needle at rest.")
         elif world.grips:
             first = world.grips[0]
-            fused = self._filter.update(first.arm, jaws[first.arm], first.jaws_from_object, readings)
-            pose = jaws[first.arm] @ self._filter.apparent_grip
+            self._filter.update(
+                Holder(first.arm, jaws[first.arm], first.jaws_from_object, cell.motion.tip_error), groups
+            )
+            fused = self._filter.best.grip
+            pose = jaws[first.arm] @ self._filter.best.apparent_grip
         else:
-            pose = self._filter.corrected(readings)
+            pose = self._filter.loose(groups[0])
         grips = tuple(replace(grip, jaws_from_object=inverse(jaws[grip.arm]) @ pose) for grip in world.grips)
         self._keeper.observe(Sighting((Body(NAME, NAME, pose),), grips=grips))
         if not grips:

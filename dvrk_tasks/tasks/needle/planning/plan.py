@@ -69,6 +69,9 @@ def find_states(clearway: Clearway, world: World, seed: int) -> tuple[HandoffSpa
         raise ActionError("bad_goal", "The cell names no needle.goal.")
     arrived = is_goal_grasp(cell, grip.arm, grip.jaws_from_object)
     more_grips = [grip.jaws_from_object]
+    if arrived:  # A grasp that is nearly the goal's may still put the goal's pose out of reach.
+        space = HandoffSpace(clearway, more_grips)
+        arrived = not placed_state(space, goal, len(space.table.grips) - 1)[1]
     if not arrived:
         more_grips.append(goal.grasp.grip(cell.needle.shape))
     space = HandoffSpace(clearway, more_grips)
@@ -90,14 +93,18 @@ def find_states(clearway: Clearway, world: World, seed: int) -> tuple[HandoffSpa
 def plan_handoffs(cell: NeedleCell, world: World, seed: int) -> tuple[NeedleStep, ...]:
     """The last step is always a transfer, if only of no length. The idle arm must be at home."""
     space, path = find_states(Clearway(cell), world, seed)
-    jaw = min(float(world.arm(space.cell.pair[path[0].arm]).resting[JAW]), cell.jaws.closed)
+    ends_with_transfer = len(path) > 1 and path[-1].arm == path[-2].arm
+    return timed_steps(space, world, path if ends_with_transfer else [*path, path[-1]])
+
+
+def timed_steps(space: HandoffSpace, world: World, path: list[State]) -> tuple[NeedleStep, ...]:
+    """One for each two neighbours of a path."""
+    cell = space.cell
+    jaw = min(float(world.arm(cell.pair[path[0].arm]).resting[JAW]), cell.jaws.closed)
 
     def timed(state: State, knots: Array) -> Trajectory:
         return Trajectory(space.cell.pair[state.arm], stopping(knots, cell.rate_limits))
 
-    ends_with_transfer = len(path) > 1 and path[-1].arm == path[-2].arm
-    if not ends_with_transfer:
-        path = [*path, path[-1]]
     steps = []
     for before, after in pairwise(path):
         arm = space.cell.pair[after.arm]

@@ -71,7 +71,10 @@ class HandoffSpace:
     def sample(self, rng: np.random.Generator) -> State:
         """Through forward kinematics, so that it needs no test of reach (the paper's equation 3)."""
         arm = int(rng.integers(2))
-        grasp = int(rng.integers(len(self.table.grips)))
+        return self.sample_holding(arm, int(rng.integers(len(self.table.grips))), rng)
+
+    def sample_holding(self, arm: int, grasp: int, rng: np.random.Generator) -> State:
+        """The same, for one arm and grasp."""
         return self.at_joints(arm, grasp, rng.uniform(*self._boxes[arm]))
 
     def is_valid(self, state: State) -> bool:
