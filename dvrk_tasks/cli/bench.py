@@ -28,6 +28,8 @@ BENCHMARKS = {
     "handoff_planner": "handoff_planner.run",
     "rrt_star": "free_space.run",
     "needle": "needle.run",
+    "needle_trackers": "needle.trackers",
+    "needle_relay": "needle.relay",
     "regrasp": "regrasp.run",
     "regrasp_tasks": "regrasp.tasks",
     "exploration": "regrasp.exploration",

@@ -30,7 +30,7 @@ class RelayJudge(NeedleJudge):
     def watch(self) -> None:
         if self._ended:
             return
-        is_hit = bool(self._touches.watch()) or self.truth.is_forced_down(Part(LOOSE, NAME))
+        is_hit = bool(self._touches.watch()) or self._is_pressed_on_board()
         self._ended = is_hit or not self.truth.holders(NAME)
         if not self._ended:
             self._in_a_row = self.events.handoffs
@@ -52,3 +52,10 @@ class RelayJudge(NeedleJudge):
     @override
     def progress(self) -> int:
         return self._in_a_row
+
+    def _is_pressed_on_board(self) -> bool:
+        """The one collision about which the referee does not ask."""
+        truth = self.truth
+        board = truth.pose("board")
+        height = (truth.pose(NAME)[:3, 3] - board[:3, 3]) @ board[:3, 2]
+        return bool(height < 2 * truth.cell.needle.radius) and truth.is_forced_down(Part(LOOSE, NAME))
