@@ -56,13 +56,17 @@ class Belief:
         self.scene = world
         self.changes += 1
 
-    def forget_passing_error(self, arm: str) -> None:
-        """If the arm's wrist has turned since its last look."""
+    def note_motion(self, arm: str) -> None:
+        """An arm's passing error is forgotten once its wrist has turned."""
         correction = self.scene.correction(arm)
-        if correction is None or not correction.passing.any():
-            return
         wrist = self._streamer.tracks[arm].resting[ROLL:JAW]
-        if np.abs(wrist - correction.seen_at).max() > _TURNED:
+        if correction and np.abs(wrist - correction.seen_at).max() > _TURNED:
+            self.forget_passing_error(arm)
+
+    def forget_passing_error(self, arm: str) -> None:
+        """It would only add to the error of a move that turns the wrist."""
+        correction = self.scene.correction(arm)
+        if correction and correction.passing.any():
             lasting = replace(correction, passing=np.zeros_like(correction.passing))
             self.become(self.scene.after(Sighting(corrections=(lasting,))))
 

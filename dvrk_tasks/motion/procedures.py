@@ -163,6 +163,7 @@ class Procedures:
                 grip = None
             job.raise_if_stopped()
             if not self.track.broken_off:
+                self.belief.forget_passing_error(self.name)  # The next move goes to another task.
                 return
 
     @property

@@ -315,7 +315,7 @@ class MotionServer:
             track.moving or (_Work.PULL_BACK, job.arm) in self._under_way or (_Work.BRAKE, job.arm) in self._under_way
         ):
             yield
-        self._belief.forget_passing_error(job.arm)
+        self._belief.note_motion(job.arm)
         job.ended = True
         del self._jobs[job.arm]
 

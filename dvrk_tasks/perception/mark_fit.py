@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from typing import TypeAlias
 
@@ -27,8 +28,10 @@ _SHARP = 0.4
 """Of a pixel: how well the centre of a whole mark is found, across the view."""
 _PARTLY_HIDDEN = np.array([0.0024, 0.001, 0.001])
 """For each mark: how far its centre is off, for each share by which its area is not as expected."""
-_RETURNED = 0.9
-"""The share of a mark's pixels that give points."""
+_BLURRED = 1.1
+"""A patch is this much larger than its mark."""
+_LEAST_SHARE = 0.2
+"""Of a mark's expected area. A smaller patch is more likely a fringe, where two other colours blend."""
 _JAW_DOUBT = 0.04
 """Radians between the jaws' setpoint, or the angle at which a body stopped them, and their true angle."""
 _MISSING = 16.0
@@ -72,6 +75,10 @@ class Prediction:
         self._state = state.copy()
         self._state[OFFSETS] += passing
 
+    def distance(self, mark: int, patch: Patch) -> float:
+        """From a mark's expected place."""
+        return math.dist(apply(self._cell.world_from_camera, patch.centre), self.marks.centres[mark])
+
     def reading(self, match: Match) -> Reading:
         """Of some patches, if they are these marks."""
         marks = list(match)
@@ -86,11 +93,11 @@ class Prediction:
 
     def _noise(self, mark: int, patch: Patch) -> Array:
         camera = self._cell.camera
-        expected = _RETURNED * self.marks.areas[mark]
+        expected = _BLURRED * self.marks.areas[mark]
         amiss = abs(patch.area - expected) / max(patch.area, expected)
         across = math.hypot(_SHARP * camera.pixel_size, amiss * _PARTLY_HIDDEN[mark])
         ray = self._cell.world_from_camera[:3, :3] @ patch.centre / np.linalg.norm(patch.centre)
-        return np.asarray(across**2 * np.eye(3) + (1.2 * camera.noise) ** 2 * np.outer(ray, ray))
+        return np.asarray(across**2 * np.eye(3) + camera.noise**2 * np.outer(ray, ray))
 
 
 def painted_as(*, swapped: bool) -> list[int]:
@@ -105,8 +112,9 @@ def best_match(
     loose = replace(estimate, covariance=estimate.covariance + KNOCKED)
     options: list[list[Patch | None]] = []
     for mark, paint in enumerate(painted_as(swapped=swapped)):
-        own = [patch for patch in patches if patch.mark == paint and patch.area < _MOST_AREAS[mark]]
-        options.append([*sorted(own, key=lambda patch: -patch.area)[:_CANDIDATES], None])
+        least = _LEAST_SHARE * prediction.marks.areas[mark]
+        own = [patch for patch in patches if patch.mark == paint and least < patch.area < _MOST_AREAS[mark]]
+        options.append([*sorted(own, key=partial(prediction.distance, mark))[:_CANDIDATES], None])
     costs = []
     for choice in product(*options):
         match = {mark: patch for mark, patch in enumerate(choice) if patch}

@@ -12,6 +12,7 @@ from scipy.special import logsumexp, softmax
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.perception.tool_state import OFFSETS, SIZE, spreads
+from dvrk_tasks.robot.model import ROLL
 
 _CALIBRATED = spreads(shift=0.0003, turn=0.001, outer=0.0005, insertion=0.0002, wrist=0.006, gain=0.005, paint=0.00015)
 _UNCALIBRATED = spreads(shift=0.0005, turn=0.003, outer=0.003, insertion=0.0008, wrist=0.16, gain=0.12, paint=0.00015)
@@ -23,9 +24,10 @@ _KNOCK_ODDS = np.array([0.8, 0.1, 0.1])
 _DRIFT = np.array([0.0008, 0.001, 0.0001, 0.012, 0.022, 0.02])
 """Of each joint, from one pose to another, when the tip errs by `_USUAL_TIP_ERROR`. So it is on real recordings."""
 _USUAL_TIP_ERROR = 0.0007
-_DRIFTS = np.array([1.0, 1.5, 2.2, 3.2])
+_DRIFTS = np.array([1.0, 1.6, 2.4, 3.5])
+"""Multiples of that, for the roll and the wrist."""
 _CALIBRATED_ODDS = np.array([0.94, 0.04, 0.015, 0.005])
-_UNCALIBRATED_ODDS = np.array([0.1, 0.35, 0.4, 0.15])
+_UNCALIBRATED_ODDS = np.array([0.02, 0.18, 0.6, 0.2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +80,8 @@ class ToolFilter:
     @classmethod
     def first(cls, tip_error: float, *, calibrated: bool) -> "ToolFilter":
         """For an arm that has not been seen."""
-        drift = np.diag(np.square(_DRIFT * tip_error / _USUAL_TIP_ERROR))
-        drifts = np.square(_DRIFTS)[:, None, None] * drift
+        usual = _DRIFT * tip_error / _USUAL_TIP_ERROR
+        drifts = np.array([np.diag(np.square(usual * np.repeat([1.0, times], ROLL))) for times in _DRIFTS])
         if calibrated:
             return cls._blank(np.zeros(SIZE), _CALIBRATED, drifts, _CALIBRATED_ODDS)
         return cls._blank(np.zeros(SIZE), _UNCALIBRATED, drifts, _UNCALIBRATED_ODDS)

@@ -3,11 +3,15 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.scene.sim_settings import SimulatedCamera
 
 _WAVES = 24
+_EACH_WAVE = np.full(_WAVES, math.sqrt(2 / _WAVES), dtype=np.float32)
+_BATCH = 1000
+"""So many points' waves fit into the processor's cache."""
 EDGE_JUMP = 0.003
 """Neighbouring pixels whose depths differ by more are at an edge."""
 _FARTHEST_OUTLIER = 0.0024
@@ -31,7 +35,8 @@ class DepthErrors:
         settings = self._settings
         errors = settings.noise * self._rng.standard_normal(len(points))
         if settings.smooth_error:
-            smooth = np.sin(points.astype(np.float32) @ self._waves + self._phases).sum(axis=1) * math.sqrt(2 / _WAVES)
+            batches = np.array_split(points.astype(np.float32), len(points) // _BATCH + 1)
+            smooth = np.concatenate([self._smooth(batch) for batch in batches])
             errors += settings.smooth_error * (points[:, 2] / settings.smooth_at) ** 2 * smooth
         if settings.edge_outliers:
             edges = np.flatnonzero(np.abs(jumps) > EDGE_JUMP)
@@ -39,3 +44,7 @@ class DepthErrors:
             ways = np.where(self._rng.random(len(edges)) < _TOWARDS_NEIGHBOUR, 1, -1) * np.sign(jumps[edges])
             errors[edges] += ways * _FARTHEST_OUTLIER * self._rng.random(len(edges))
         return errors
+
+    def _smooth(self, points: NDArray[np.float32]) -> Array:
+        """With a standard deviation of one."""
+        return np.asarray(np.sin(points @ self._waves + self._phases) @ _EACH_WAVE)

@@ -42,7 +42,13 @@
       <Meet at="offered" arm="{arm}" partner="{partner}"/>
       <RecoveryNode number_of_retries="4">
         <Sequence>
-          <PlanTake name="Correct" arm="{arm}" trajectory="{trajectory}" error_code="{error}"/>
+          <Fallback>
+            <PlanTake name="Correct" arm="{arm}" stage="blind" trajectory="{trajectory}" error_code="{error}"/>
+            <Sequence name="Look at the tool first">
+              <FailedWith error_code="{error}" codes="unsure"/>
+              <SubTree ID="HoverOverOffer" arm="{arm}" trajectory="{trajectory}" error="{error}"/>
+            </Sequence>
+          </Fallback>
           <Move name="Reach" trajectory="{trajectory}" error_code="{error}"/>
           <Grasp arm="{arm}" error_code="{error}"/>
         </Sequence>
@@ -55,6 +61,24 @@
       <Meet at="taken" arm="{arm}" partner="{partner}"/>
       <Meet at="released" arm="{arm}" partner="{partner}"/>
     </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="HoverOverOffer" _description="Stop over the offered block, see where the tool really is, and plan the rest of the way.">
+    <Fallback>
+      <RecoveryNode number_of_retries="2">
+        <Sequence>
+          <PlanTake arm="{arm}" stage="hover" trajectory="{trajectory}" error_code="{error}"/>
+          <Move name="Hover" trajectory="{trajectory}" error_code="{error}"/>
+          <LocateTool arm="{arm}" approach="true" error_code="{error}"/>
+          <PlanTake name="Correct" arm="{arm}" stage="down" trajectory="{trajectory}" error_code="{error}"/>
+        </Sequence>
+        <FailedWith name="Turn, and look again" error_code="{error}" codes="askew;hidden;no_image;moving"/>
+      </RecoveryNode>
+      <Sequence name="Go by what is known">
+        <FailedWith error_code="{error}" codes="askew;hidden"/>
+        <PlanTake arm="{arm}" trajectory="{trajectory}" error_code="{error}"/>
+      </Sequence>
+    </Fallback>
   </BehaviorTree>
 
   <BehaviorTree ID="Handover" _description="A whole handover, for a task that is not pipelined.">
@@ -76,6 +100,11 @@
     <SubTree ID="Take">
       <input_port name="arm">The arm that takes the block.</input_port>
       <input_port name="partner" default="*">The arm that gives it; * for whichever comes.</input_port>
+    </SubTree>
+    <SubTree ID="HoverOverOffer">
+      <input_port name="arm">The arm that takes the block.</input_port>
+      <output_port name="trajectory">The way down to the grasp.</output_port>
+      <output_port name="error">Why it failed.</output_port>
     </SubTree>
     <SubTree ID="Handover">
       <input_port name="giver">The arm that holds the block.</input_port>

@@ -7,7 +7,7 @@
       <Sequence>
         <Fallback name="Choose a grasp">
           <RecoveryNode name="One with room for error" number_of_retries="3" futile="cramped">
-            <PlanPick arm="{arm}" peg="{peg}" careful="true" trajectory="{trajectory}" error_code="{error}"/>
+            <PlanPick arm="{arm}" peg="{peg}" careful="true" stage="blind" trajectory="{trajectory}" error_code="{error}"/>
             <Sequence name="Make room first">
               <FailedWith error_code="{error}" codes="cramped;no_room"/>
               <SubTree ID="NudgeOnPeg" arm="{arm}" peg="{peg}" error="{error}"/>
@@ -15,7 +15,11 @@
           </RecoveryNode>
           <Sequence name="Take it as it lies">
             <FailedWith error_code="{error}" codes="cramped;no_room"/>
-            <PlanPick arm="{arm}" peg="{peg}" trajectory="{trajectory}" error_code="{error}"/>
+            <PlanPick arm="{arm}" peg="{peg}" stage="blind" trajectory="{trajectory}" error_code="{error}"/>
+          </Sequence>
+          <Sequence name="Look at the tool first">
+            <FailedWith error_code="{error}" codes="unsure"/>
+            <SubTree ID="HoverOverBlock" arm="{arm}" peg="{peg}" trajectory="{trajectory}" error="{error}"/>
           </Sequence>
         </Fallback>
         <Move name="Reach" trajectory="{trajectory}" error_code="{error}"/>
@@ -38,6 +42,24 @@
         </Sequence>
       </Fallback>
     </RecoveryNode>
+  </BehaviorTree>
+
+  <BehaviorTree ID="HoverOverBlock" _description="Stop over a grasp, see where the tool really is, and plan the rest of the way.">
+    <Fallback>
+      <RecoveryNode number_of_retries="2">
+        <Sequence>
+          <PlanPick arm="{arm}" peg="{peg}" stage="hover" trajectory="{trajectory}" error_code="{error}"/>
+          <Move name="Hover" trajectory="{trajectory}" error_code="{error}"/>
+          <LocateTool arm="{arm}" approach="true" error_code="{error}"/>
+          <PlanPick name="Correct" arm="{arm}" peg="{peg}" stage="down" trajectory="{trajectory}" error_code="{error}"/>
+        </Sequence>
+        <FailedWith name="Turn, and look again" error_code="{error}" codes="askew;hidden;no_image;moving"/>
+      </RecoveryNode>
+      <Sequence name="Go by what is known">
+        <FailedWith error_code="{error}" codes="askew;hidden"/>
+        <PlanPick arm="{arm}" peg="{peg}" trajectory="{trajectory}" error_code="{error}"/>
+      </Sequence>
+    </Fallback>
   </BehaviorTree>
 
   <BehaviorTree ID="NudgeOnPeg" _description="Push a block to where a grasp has more room, and see where it went.">
@@ -81,6 +103,12 @@
     <SubTree ID="Pick">
       <input_port name="arm">The name of one of the cell's arms.</input_port>
       <input_port name="peg">Peg that holds the block.</input_port>
+    </SubTree>
+    <SubTree ID="HoverOverBlock">
+      <input_port name="arm">The name of one of the cell's arms.</input_port>
+      <input_port name="peg">Peg that holds the block.</input_port>
+      <output_port name="trajectory">The way down to the grasp.</output_port>
+      <output_port name="error">Why it failed.</output_port>
     </SubTree>
     <SubTree ID="NudgeOnPeg">
       <input_port name="arm">The name of one of the cell's arms.</input_port>

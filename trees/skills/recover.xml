@@ -2,6 +2,7 @@
 <root BTCPP_format="4">
   <include path="jaws.xml"/>
   <include path="look.xml"/>
+  <include path="sight.xml"/>
   <include path="withdraw.xml"/>
 
   <BehaviorTree ID="Recover" _description="Whatever has happened, end with empty jaws and with every block that can be saved around a peg.">
@@ -13,6 +14,8 @@
           <Sequence>
             <SubTree ID="StandBack"/>
             <SubTree ID="LookAgain" blocks="{blocks}" missing="{_missing}" first_side="{_first_side}"/>
+            <SubTree ID="CheckTools" name="The camera may have moved" afresh="false"/>
+            <SubTree ID="ParkAll"/>
             <ForEach items="{_arms}" item="{_arm}">
               <SubTree ID="PutDown" arm="{_arm}" direction="{direction}"/>
             </ForEach>
@@ -32,13 +35,20 @@
   <BehaviorTree ID="StandBack" _description="Open the jaws where that is safe, which seats a block that is on a peg. Then draw every arm back.">
     <Sequence>
       <SubTree ID="MeasureBothJaws"/>
-      <ListArms arms="{_arms}" first="{_first}" second="{_second}" third="{_third}"/>
+      <ListArms arms="{_arms}"/>
       <ForEach items="{_arms}" item="{arm}">
         <Fallback>
           <Release arm="{arm}" error_code="{error}"/>
           <FailedWith name="Keep hold" error_code="{error}" codes="would_drop;collision;blocked"/>
         </Fallback>
       </ForEach>
+      <SubTree ID="ParkAll"/>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="ParkAll" _description="Draw every arm right back.">
+    <Sequence>
+      <ListArms first="{_first}" second="{_second}" third="{_third}"/>
       <ParallelAll>
         <SubTree ID="Withdraw" arm="{_first}" far="true"/>
         <SubTree ID="Withdraw" arm="{_second}" far="true" _successIf="_second == ''"/>

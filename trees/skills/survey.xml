@@ -33,8 +33,10 @@
 
   <BehaviorTree ID="BeginPegTransfer" _description="Check the board, measure the jaws, and compare the tools with the camera.">
     <Sequence>
-      <SubTree ID="Verify"/>
-      <SubTree ID="MeasureBothJaws"/>
+      <Parallel>
+        <SubTree ID="Verify"/>
+        <SubTree ID="MeasureBothJaws"/>
+      </Parallel>
       <SubTree ID="CheckTools"/>
     </Sequence>
   </BehaviorTree>

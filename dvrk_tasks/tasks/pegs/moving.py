@@ -6,8 +6,10 @@ from typing_extensions import override
 
 from dvrk_tasks.actions.planning import PlanResult, planner
 from dvrk_tasks.behaviours.served import ArmInput, PlanMove, Served
+from dvrk_tasks.errors import ActionError, suggest
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.scene.world import World
+from dvrk_tasks.tasks.pegs import stages
 from dvrk_tasks.tasks.pegs.settings import NAME, PegCell
 from dvrk_tasks.tasks.pegs.transfer import DIRECTIONS
 from dvrk_tasks.tasks.pegs.world import PegWorld
@@ -19,6 +21,12 @@ def _planning_time(goal: object, cell: PegCell) -> float:
     return cell.sim.latency.refine if is_refined else cell.sim.latency.plan
 
 
+def _stage(given: str) -> str:
+    if given not in stages.STAGES:
+        raise ActionError("bad_goal", f"There is no stage '{given}'. {suggest(given, stages.STAGES)}")
+    return given
+
+
 @dataclass(frozen=True)
 class PlanPickGoal:
     """Bring open jaws around the wall of the block on a peg."""
@@ -27,13 +35,14 @@ class PlanPickGoal:
     peg: int
     careful: bool = False
     """Fail if the best grasp leaves too little room for the arm's errors."""
+    stage: str = stages.WHOLE
 
 
 @planner("planning", _planning_time)
 def _plan_pick(goal: PlanPickGoal, cell: PegCell, world: World) -> Trajectory:
     from dvrk_tasks.tasks.pegs.planning.pick import plan_pick
 
-    return plan_pick(cell, PegWorld.of(cell, world), goal.arm, goal.peg, careful=goal.careful)
+    return plan_pick(cell, PegWorld.of(cell, world), goal.arm, goal.peg, careful=goal.careful, stage=_stage(goal.stage))
 
 
 class PlanPick(PlanMove[PlanPickGoal]):
@@ -42,10 +51,11 @@ class PlanPick(PlanMove[PlanPickGoal]):
     scene = NAME
     peg = Input(int, "Peg that holds the block.")
     careful = Input(bool, "Fail as `cramped` if no grasp has room for the arm's errors.", default=False)
+    stage = Input(str, stages.DESCRIPTION, default=stages.WHOLE, choices=stages.STAGES)
 
     @override
     def goal(self) -> PlanPickGoal:
-        return PlanPickGoal(self.arm, self.peg, self.careful)
+        return PlanPickGoal(self.arm, self.peg, self.careful, self.stage)
 
 
 @dataclass(frozen=True)
@@ -114,14 +124,16 @@ class PlanTakeGoal:
     offer: Trajectory | None = None
     """Plan only if the other arm has set out on this."""
     above: bool = False
-    """Stop over the block."""
+    """Stop over the block, as the stage `hover` does."""
+    stage: str = stages.WHOLE
 
 
 @planner("planning", _planning_time)
 def _plan_take(goal: PlanTakeGoal, cell: PegCell, world: World) -> Trajectory:
     from dvrk_tasks.tasks.pegs.planning.handover import plan_take
 
-    return plan_take(cell, PegWorld.of(cell, world), goal.arm, goal.offer, above=goal.above)
+    stage = stages.HOVER if goal.above else _stage(goal.stage)
+    return plan_take(cell, PegWorld.of(cell, world), goal.arm, goal.offer, stage=stage)
 
 
 class PlanTake(PlanMove[PlanTakeGoal]):
@@ -133,10 +145,11 @@ class PlanTake(PlanMove[PlanTakeGoal]):
         Trajectory, "Fail unless the other arm has set out on this move.", default=None
     )
     above = Input(bool, "Stop over the block, until it has been seen.", default=False)
+    stage = Input(str, stages.DESCRIPTION, default=stages.WHOLE, choices=stages.STAGES)
 
     @override
     def goal(self) -> PlanTakeGoal:
-        return PlanTakeGoal(self.arm, self.offer, self.above)
+        return PlanTakeGoal(self.arm, self.offer, self.above, self.stage)
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,14 @@ from typing import NoReturn
 import numpy as np
 
 from dvrk_tasks.actions.context import Context
+from dvrk_tasks.actions.tool_tracker import ToolTracker
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import held_pose, is_shared
 from dvrk_tasks.perception.quality import Quality
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.transforms import apply, inverse, translation
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.tool import tool_capsules, world_from_jaws
 from dvrk_tasks.tasks.pegs.bodies import BLOCK_KIND
 from dvrk_tasks.tasks.pegs.estimates import EMPTY, PERCHED, BoardEstimate
@@ -39,17 +41,34 @@ class Looks:
         self._cell: PegCell = context.cell
         self._keeper = context.keeper
         self._camera = context.camera
+        self._tools = context.kept(ToolTracker)
 
     def _world(self) -> PegWorld:
         return PegWorld.of(self._cell, self._keeper.world())
 
     def _look(self, region: Region) -> tuple[Points, Array]:
         """Points in the world frame, and the tools' capsules, whose points are to be left out."""
-        points = apply(self._cell.world_from_camera, self._camera.capture(region))
-        if not len(points):
+        return self._in_world(self._camera.capture(region))
+
+    def _look_with_tool(self, arm: str, region: Region) -> tuple[Points, Array]:
+        """The same image also corrects an arm, if its marks show."""
+        if not self._cell.sight.enabled:
+            return self._look(region)
+        image = self._tools.take_image(arm, region)
+        try:
+            self._tools.update(arm, image, approach=True)
+        except ActionError as error:
+            if error.code == "tool_moved":
+                raise
+        return self._in_world(image.points)
+
+    def _in_world(self, optical: Points) -> tuple[Points, Array]:
+        if not len(optical):
             raise ActionError("no_image", "The camera's image is blank.")
-        arms = self._world().arms
-        return points, np.vstack([tool_capsules(self._cell.arms[arm.name], arm.measured) for arm in arms])
+        world = self._world()
+        arms = corrected(self._cell, world).arms
+        tools = np.vstack([tool_capsules(arms[arm.name], arm.measured) for arm in world.arms])
+        return apply(self._cell.world_from_camera, optical), tools
 
     def _board_with(self, peg: int) -> BoardEstimate:
         world = self._world()
@@ -61,7 +80,7 @@ class Looks:
         cell = self._cell
         points, tools = self._look(board_region(self._cell))
         known = self._world()
-        held = _held_blocks(cell, known)
+        held = _held_blocks(corrected(cell, known), known)
         with blaming_the_camera(cell, points):
             board = register_board(cell, points, tools)
             blocks = survey_blocks(cell, board, known, held, points, tools, thorough=thorough)
@@ -100,10 +119,10 @@ class Looks:
         raise ActionError("board_moved", f"Peg {peg} is no longer where the last survey found it.")
 
     def locate_held(self, arm: str) -> LocateBlockResult:
-        """The grip takes up the arm's own error too, which holds for the short move that follows."""
-        cell = self._cell
+        """The grip takes up what is left of the arm's own error too, which holds for the short move that follows."""
         board = self._board_with(0)
         world = self._world()
+        cell = corrected(self._cell, world)
         if (grip := world.grip(world.arm(arm).name)) is None:
             raise ActionError("jaws_empty", f"{arm} holds no block to look at.")
         jaws = world_from_jaws(cell.arms[arm], world.arm(arm).resting)
@@ -111,8 +130,11 @@ class Looks:
             raise ActionError("moving", f"{arm} must be at rest for a look at its block.")
         expected = jaws @ grip.jaws_from_object
         peg = next((peg for peg in range(len(board.pegs)) if is_over(world, expected[:3, 3], peg)), None)
-        points, tools = self._look(held_region(cell, expected, None if peg is None else board.pegs[peg]))
-        jaws = world_from_jaws(cell.arms[arm], self._world().arm(arm).measured)
+        points, tools = self._look_with_tool(arm, held_region(cell, expected, None if peg is None else board.pegs[peg]))
+        world = self._world()
+        cell = corrected(self._cell, world)
+        jaws = world_from_jaws(cell.arms[arm], world.arm(arm).measured)
+        expected = jaws @ grip.jaws_from_object
         others = [block.world_from_block for block in world.blocks]
         others += _held_blocks(cell, world, but_for=arm)
         try:
@@ -124,8 +146,8 @@ class Looks:
         pose = block.world_from_block
         if peg is not None and not world.block(peg):
             pose = self._against_peg(board, peg, pose, points, tools)
-        corrected = replace(grip, jaws_from_object=inverse(jaws) @ pose)
-        self._keeper.observe(peg_sighting((), (), grips=(corrected,)))
+        better = replace(grip, jaws_from_object=inverse(jaws) @ pose)
+        self._keeper.observe(peg_sighting((), (), grips=(better,)))
         return LocateBlockResult(block)
 
     def _against_peg(self, board: BoardEstimate, peg: int, pose: Pose, points: Points, tools: Array) -> Pose:

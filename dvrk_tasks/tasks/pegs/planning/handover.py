@@ -17,10 +17,12 @@ from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, trans
 from dvrk_tasks.scene.collision import FAR
 from dvrk_tasks.scene.distance_kernel import capsules_gap
 from dvrk_tasks.scene.world import Grip
+from dvrk_tasks.tasks.pegs.planning.closing_in import close_in, refuse_if_unsure
 from dvrk_tasks.tasks.pegs.planning.grasps import DEEPEST, IN_THE_AIR, Grasp, grasps
 from dvrk_tasks.tasks.pegs.planning.room import PegCollisions
 from dvrk_tasks.tasks.pegs.planning.routes import Router, headroom
 from dvrk_tasks.tasks.pegs.settings import PegCell
+from dvrk_tasks.tasks.pegs.stages import BLIND, DOWN, HOVER, WHOLE
 from dvrk_tasks.tasks.pegs.world import PegWorld
 
 _TURNS = np.radians([0, 20, -20, 45, -45, 75, -75])
@@ -166,10 +168,10 @@ def plan_offer(cell: PegCell, world: PegWorld, arm: str, peg: int) -> Trajectory
     return router.plan(_offer_goals(router, grip, peg), "hold its block where the other arm can take it")
 
 
-def plan_take(cell: PegCell, world: PegWorld, arm: str, offer: Trajectory | None, *, above: bool = False) -> Trajectory:
+def plan_take(cell: PegCell, world: PegWorld, arm: str, offer: Trajectory | None, *, stage: str = WHOLE) -> Trajectory:
     """To open jaws around the wall of the block that the other arm holds, where its committed motion will leave it.
 
-    With `offer`, only if that is the motion. With `above`, only to just over the block.
+    With `offer`, only if that is the motion. `stage` is one of `STAGES`.
     """
     if offer and not np.allclose(offer.positions[-1], world.other_arm(arm).resting):
         raise ActionError("not_offered", f"{offer.arm} has not set out on its offer.")
@@ -180,4 +182,10 @@ def plan_take(cell: PegCell, world: PegWorld, arm: str, offer: Trajectory | None
     if (grip := world.grip(giver)) is None:
         raise ActionError("jaws_empty", f"{giver} holds no block for {arm} to take.")
     goals = chain.from_iterable(_take_goals(router, grip, spare) for spare in _spares(cell))
-    return router.plan(map(router.above, goals) if above else goals, f"take the block from {giver}", detour=True)
+    if stage == BLIND and (partners := _partner_grasps(cell, grip, arm)):
+        refuse_if_unsure(cell, arm, partners[0].tolerance)
+    if stage == DOWN:
+        return close_in(router, goals)
+    return router.plan(
+        map(router.above, goals) if stage == HOVER else goals, f"take the block from {giver}", detour=True
+    )

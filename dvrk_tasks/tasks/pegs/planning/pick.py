@@ -1,5 +1,6 @@
 """Choosing a grasp for a block on a peg, and the way to it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,17 +13,21 @@ from dvrk_tasks.robot.model import ROLL
 from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene.tool import tool_sweep
 from dvrk_tasks.tasks.pegs.estimates import BlockEstimate
+from dvrk_tasks.tasks.pegs.planning.closing_in import blind_margin, close_in, refuse_if_unsure
 from dvrk_tasks.tasks.pegs.planning.grasps import ALONG_WALL, ON_A_PEG, Grasp, grasps, margin_of
 from dvrk_tasks.tasks.pegs.planning.room import PegCollisions
 from dvrk_tasks.tasks.pegs.planning.routes import Router
 from dvrk_tasks.tasks.pegs.planning.sidestep import LIFTING_SHARE, room_to_lift, shifted
 from dvrk_tasks.tasks.pegs.settings import PegCell
+from dvrk_tasks.tasks.pegs.stages import BLIND, DOWN, HOVER, WHOLE
 from dvrk_tasks.tasks.pegs.world import PegWorld
 
-# Margins, in units of `motion.tip_error`. About half of that error is across the wall.
+# Margins, in units of the tip's error. About half of that error is across the wall.
 _ENOUGH = 1.2
 _AMPLE = 2.2
 
+_STILL_GOOD = 0.7
+"""Of the best grasp's margin. One with so much is taken, if the wrist need not turn for it."""
 _FINALISTS = 24
 _NEIGHBOURLY = 0.002
 """Blocks that are farther apart do not affect each other's grasps."""
@@ -43,8 +48,14 @@ class PickGoal:
 
 
 def enough_margin(cell: PegCell) -> float:
-    """With less, a block is better nudged first, or left until its neighbours have gone."""
-    return _ENOUGH * cell.motion.tip_error
+    """With less, a block is better nudged first. After a look at the tool, the block's own error counts as much."""
+    by_sight = _ENOUGH * math.hypot(cell.sight.accuracy, cell.camera.noise)
+    return min(by_sight, blind_margin(cell)) if cell.sight.enabled else blind_margin(cell)
+
+
+def usual_error(cell: PegCell) -> float:
+    """What grasps are chosen for. An arm that may err by more is looked at first."""
+    return min(cell.motion.tip_error, 2 * cell.sight.accuracy) if cell.sight.enabled else cell.motion.tip_error
 
 
 def pick_goals(router: Router, block: BlockEstimate) -> list[PickGoal]:
@@ -54,7 +65,7 @@ def pick_goals(router: Router, block: BlockEstimate) -> list[PickGoal]:
     neighbours, from the tips to the top of the wall, and from the block to its neighbours as the jaws draw it along.
     """
     cell = router.cell
-    ample = max(_AMPLE * cell.motion.tip_error, 3 * cell.motion.clearance.scene)
+    ample = max(_AMPLE * usual_error(cell), 3 * cell.motion.clearance.scene)
     others = PegCollisions(cell, router.world.without_block(block.peg))
     every = [grasp for style in ON_A_PEG for grasp in grasps(cell.block.shape, style, router.settings.shape)]
     poses = block.world_from_block @ np.array([grasp.block_from_jaws for grasp in every]).reshape(-1, 4, 4)
@@ -107,8 +118,10 @@ def block_to_pick(world: PegWorld, arm: str, peg: int) -> BlockEstimate:
     return block
 
 
-def plan_pick(cell: PegCell, world: PegWorld, arm: str, peg: int, *, careful: bool = False) -> Trajectory:
-    """From where the arm rests to open jaws around the wall of the block on a peg.
+def plan_pick(
+    cell: PegCell, world: PegWorld, arm: str, peg: int, *, careful: bool = False, stage: str = WHOLE
+) -> Trajectory:
+    """From where the arm rests to open jaws around the wall of the block on a peg; or one of the `STAGES` of that way.
 
     A `careful` plan fails with the code "cramped" if no grasp has enough margin.
     """
@@ -118,11 +131,16 @@ def plan_pick(cell: PegCell, world: PegWorld, arm: str, peg: int, *, careful: bo
     if careful and goals and goals[0].margin < enough_margin(cell):
         margin = max(goals[0].margin, 0.0) * 1000
         raise ActionError("cramped", f"{arm}'s best grasp on peg {peg} leaves only {margin:.2f} mm for its errors.")
-    return router.plan(_nearly_best(cell, goals), f"grasp the block on peg {peg}")
+    if stage == BLIND and goals:
+        refuse_if_unsure(cell, arm, goals[0].margin)
+    if stage == DOWN:
+        return close_in(router, (goal.joints for goal in goals if goal.margin > _STILL_GOOD * goals[0].margin))
+    best = _nearly_best(cell, goals)
+    return router.plan(map(router.above, best) if stage == HOVER else best, f"grasp the block on peg {peg}")
 
 
 def _nearly_best(cell: PegCell, goals: list[PickGoal]) -> Iterator[Joints]:
     """The router takes the first that need not wait for the other arm, so it is offered none that is much worse."""
     for goal in goals:
-        if goal.margin >= min(goals[0].margin - cell.motion.tip_error / 8, _AMPLE * cell.motion.tip_error):
+        if goal.margin >= min(goals[0].margin - usual_error(cell) / 8, _AMPLE * usual_error(cell)):
             yield goal.joints

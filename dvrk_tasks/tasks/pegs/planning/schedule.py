@@ -10,12 +10,15 @@ from dvrk_tasks.errors import ActionError, suggest
 from dvrk_tasks.robot.model import ROLL
 from dvrk_tasks.robot.transforms import rotation
 from dvrk_tasks.scene.tool import joints_for_jaws
-from dvrk_tasks.tasks.pegs.planning.pick import best_margin, enough_margin, pick_goals
+from dvrk_tasks.tasks.pegs.planning.pick import best_margin, pick_goals, usual_error
 from dvrk_tasks.tasks.pegs.planning.place import has_room
 from dvrk_tasks.tasks.pegs.planning.routes import Router, own_side
 from dvrk_tasks.tasks.pegs.settings import PegCell
 from dvrk_tasks.tasks.pegs.transfer import DIRECTIONS, VARIANTS, Transfer, sides
 from dvrk_tasks.tasks.pegs.world import PegWorld
+
+_ROOMY = 1.2
+"""A margin, in units of the tip's error, with which a block need not wait for its neighbours to go."""
 
 
 def _towards_first_arm(cell: PegCell) -> Array:
@@ -56,7 +59,7 @@ def _in_order(cell: PegCell, world: PegWorld, arm: str, sources: list[int]) -> l
         for peg in left:
             block = world.block(peg)
             margins[peg] = best_margin(Router(cell, world, arm), block) if block else -math.inf
-            if margins[peg] >= enough_margin(cell):
+            if margins[peg] >= _ROOMY * usual_error(cell):
                 break
         order.append(max(margins, key=margins.__getitem__))
         left.remove(order[-1])
