@@ -26,6 +26,7 @@ from dvrk_tasks.tasks import pick_up
 from dvrk_tasks.tasks.fiducials.task import Fiducials
 from dvrk_tasks.tasks.needle.task import NeedleHandoff
 from dvrk_tasks.tasks.pegs.task import Pegs
+from dvrk_tasks.tasks.registration.task import Registration
 from dvrk_tasks.tree.registry import Registry, classes_in, nodes_in
 from dvrk_tasks.tree.values import is_class
 
@@ -77,7 +78,7 @@ class Extensions:
 SHIPPED = Extensions(
     leaves=(*catalogue.LEAVES, *nodes_in(pick_up)),
     actions=(*catalogue.ACTIONS, *actions_in(pick_up)),
-    tasks=(Pegs, NeedleHandoff, Fiducials),
+    tasks=(Pegs, NeedleHandoff, Fiducials, Registration),
 )
 
 

@@ -166,13 +166,19 @@ class SetUp(Section):
     board_turn: Annotated[Angle, Field(ge=0)]
 
 
+class EnteredArm(Section):
+    """One arm's rough pose."""
+
+    name: str
+    base: Placement
+
+
 class Entered(Section):
     """The rough poses that were first entered, and how the simulator strayed from them."""
 
     camera: Placement
     """Of the optical frame."""
-    bases: dict[str, Placement]
-    """By arm."""
+    arms: tuple[EnteredArm, ...]
     set_ups: tuple[SetUp, ...]
     """One for each run of `register` since."""
 

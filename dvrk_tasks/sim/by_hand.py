@@ -49,7 +49,7 @@ def without_pose_errors(cell: Cell) -> Cell:
 def as_set_up(cell: Cell, seed: int) -> Cell:
     """With the arms and the camera where people have put them, in earlier runs and in this one."""
     if entered := cell.sim.entered:
-        cell = with_poses(cell, entered.camera.matrix, {name: base.matrix for name, base in entered.bases.items()})
+        cell = with_poses(cell, entered.camera.matrix, {arm.name: arm.base.matrix for arm in entered.arms})
         for earlier in entered.set_ups:
             cell = _set_up(cell, earlier)
     if not cell.sim.by_hand:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.robot.kinematics import within_reach
 from dvrk_tasks.robot.model import INSERTION, JAW, ROLL, WRIST
-from dvrk_tasks.robot.transforms import rotation
+from dvrk_tasks.robot.transforms import apply, rotation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.distance_kernel import capsules_gap
@@ -28,6 +28,8 @@ _HEIGHTS = (0.04, 0.1)
 _MOST_BEND = 0.3
 _DRAWN_BACK = 0.025
 """So much of a shaft's end is left in view."""
+_LEAST_SLANT = math.radians(30)
+"""Between a shaft and the camera's line of sight."""
 _STEPS_BACK = 12
 _MOST_DRAWS = 1000
 
@@ -57,7 +59,7 @@ def _alone(cell: Cell, model: CollisionModel, name: str, rng: np.random.Generato
         joints: Joints = joints_for_jaws(arm, (cell.board.pose.matrix @ upright)[None], 0.0, 0.0)[0]
         joints[ROLL] = rng.uniform(-math.pi, math.pi)
         joints[WRIST:JAW] = rng.uniform(-_MOST_BEND, _MOST_BEND, 2)
-        if not within_reach(arm.model, joints):
+        if not within_reach(arm.model, joints) or not _shows_its_side(cell, name, joints):
             continue
         is_clear = model.gaps(name, _way_back(cell, name, joints), _CLEAR)[:, 0].min() >= _CLEAR
         if is_clear and in_image(cell, cell.world_from_camera, _end(cell, name, joints), _CLEAR):
@@ -73,9 +75,22 @@ def _hinders(cell: Cell, model: CollisionModel, joints: Mapping[str, Joints], ot
     if capsules_gap(way_back, theirs, _CLEAR) < _CLEAR:
         return True
     radius = cell.arms[name].shape.shaft_radius
-    eye = cell.world_from_camera[:3, 3]
-    sight_lines = np.array([[*eye, *place, 0.0, radius] for place in _end(cell, name, joints[name])])
+    lines = product(_eyes(cell), _end(cell, name, joints[name]))
+    sight_lines = np.array([[*eye, *place, 0.0, radius] for eye, place in lines])
     return bool(capsules_gap(sight_lines, theirs, radius) <= 0)
+
+
+def _shows_its_side(cell: Cell, name: str, joints: Joints) -> bool:
+    """A shaft that is seen from behind shows nothing of what is on it."""
+    shaft = tool_capsules(cell.arms[name], joints)[0]
+    along = shaft[3:6] - shaft[:3]
+    ray = shaft[3:6] - cell.world_from_camera[:3, 3]
+    return bool(abs(along @ ray) < math.cos(_LEAST_SLANT) * np.linalg.norm(along) * np.linalg.norm(ray))
+
+
+def _eyes(cell: Cell) -> Array:
+    """The camera's lens and its projector. It has a point only where both have a line."""
+    return apply(cell.world_from_camera, np.array([[0.0, 0.0, 0.0], [cell.sim.camera.baseline, 0.0, 0.0]]))
 
 
 def _way_back(cell: Cell, name: str, joints: Joints) -> Array:

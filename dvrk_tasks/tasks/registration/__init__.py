@@ -1,0 +1,1 @@
+"""Registration: finding the board and the arms in the camera's frame, from rough poses."""

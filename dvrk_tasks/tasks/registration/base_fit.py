@@ -1,0 +1,74 @@
+"""Where an arm's base stands, from points whose places are known in its frame and were seen in the world's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from dvrk_tasks.arrays import Array, Points, Pose
+from dvrk_tasks.robot.transforms import apply
+
+_GUESS_ERRORS = np.array([0.1, 0.1, 0.1, 0.3, 0.3, 0.3])
+"""Standard deviations of an entered pose against the board: metres along each axis, and radians about it."""
+_ARM_ERROR = 0.00025
+"""Along each axis: how far a shaft's end strays from where its encoders put it."""
+_OUTLIER = 3.5
+"""Standard deviations at which a point counts for half. One that is partly hidden lies farther out."""
+_STEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class BaseFit:
+    """A base's pose, and how well that is known."""
+
+    world_from_base: Pose
+    covariance: Array
+    """6 x 6, of a shift and then of a turn about the remote centre, both along the world's axes."""
+
+    def uncertainty(self, points: Points) -> Array:
+        """For each of some points on the arm, the root mean square of its error. They may be nested in any shape."""
+        slopes = _slopes(points - self.world_from_base[:3, 3])
+        return np.asarray(np.sqrt(((slopes @ self.covariance) * slopes).sum(axis=(-2, -1))))
+
+
+def fit_base(guess: Pose, in_base: Points, seen: Points, eye: Array, depth_noise: float) -> BaseFit:
+    """Least squares, in which the guess decides whatever the points leave open. So one point is enough.
+
+    The camera is at `eye`. If the points agree less well than they should, the covariance grows to match.
+    """
+    whiten = _whitening(seen - eye, depth_noise)
+    pose = guess.copy()
+    pose[:3, 3] += (seen - apply(guess, in_base)).mean(axis=0)
+    for step in range(_STEPS):
+        placed = apply(pose, in_base)
+        slopes = whiten @ _slopes(placed - pose[:3, 3])
+        misses = np.einsum("nij,nj->ni", whiten, seen - placed)
+        squares = (misses**2).sum(axis=1)
+        is_settling = step < _STEPS // 2  # Until then, all points are far out.
+        trust = np.ones(len(seen)) if is_settling else 1 / (1 + squares / _OUTLIER**2)
+
+        information = np.einsum("n,nki,nkj->ij", trust, slopes, slopes) + np.diag(_GUESS_ERRORS**-2)
+        pull = np.einsum("n,nki,nk->i", trust, slopes, misses) + _difference(guess, pose) / _GUESS_ERRORS**2
+        change = np.linalg.solve(information, pull)
+        pose[:3, 3] += change[:3]
+        pose[:3, :3] = Rotation.from_rotvec(change[3:]).as_matrix() @ pose[:3, :3]
+    misfit = float(np.median(squares)) / 3
+    return BaseFit(pose, np.linalg.inv(information) * max(1.0, misfit))
+
+
+def _whitening(rays: Points, depth_noise: float) -> Array:
+    """For each point, the matrix that turns its error into standard deviations. A camera errs along its rays."""
+    units = rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    along = units[:, :, None] * units[:, None]
+    return np.asarray(along / np.hypot(_ARM_ERROR, depth_noise) + (np.eye(3) - along) / _ARM_ERROR)
+
+
+def _slopes(levers: Points) -> Array:
+    """3 x 6 for each point: how it moves with a shift, and with a turn about the origin of its lever."""
+    turning = np.cross(levers[..., None, :], np.eye(3))
+    return np.concatenate([np.broadcast_to(np.eye(3), turning.shape), turning], axis=-1)
+
+
+def _difference(first: Pose, second: Pose) -> Array:
+    turn = Rotation.from_matrix(first[:3, :3] @ second[:3, :3].T).as_rotvec()
+    return np.concatenate([first[:3, 3] - second[:3, 3], turn])

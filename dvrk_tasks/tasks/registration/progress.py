@@ -1,0 +1,193 @@
+"""A registration that is under way, which answers its goals.
+
+Its world frame is that of the cell that it will write: the board is at its nominal pose, with the cell's obstacles
+around it, and it is the camera that has moved. Only `confirm` puts the belief into the frame of the entered camera.
+"""
+
+import math
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from dvrk_tasks.actions.context import Context
+from dvrk_tasks.arrays import Array, Joints, Points, Pose
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.motion.trajectory import Trajectory
+from dvrk_tasks.perception.quality import thinned
+from dvrk_tasks.robot.devices import Region
+from dvrk_tasks.robot.model import INSERTION, JAW
+from dvrk_tasks.robot.transforms import apply, inverse, translation
+from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.collision import LEVERS, CollisionModel
+from dvrk_tasks.scene.corrected import corrected
+from dvrk_tasks.scene.world import Correction, Sighting
+from dvrk_tasks.tasks.registration.board_outline import find_board
+from dvrk_tasks.tasks.registration.drawing_back import draw_back
+from dvrk_tasks.tasks.registration.landmarks import landmarks_of
+from dvrk_tasks.tasks.registration.matching import moved_by, nearest_within
+from dvrk_tasks.tasks.registration.seen_space import SeenSpace
+from dvrk_tasks.tasks.registration.sighted_arm import SightedArm
+from dvrk_tasks.tasks.registration.tool_balls import SIGMAS, tool_balls
+from dvrk_tasks.tasks.registration.widening import Widening
+from dvrk_tasks.tasks.registration.work_space import work_places
+
+_WHOLE_IMAGE = Region(np.zeros(3), 1.0)
+"""A ball around the camera itself, which every ray passes through."""
+_CLOUD_POINTS = 150_000
+_FEWEST_POINTS = 1000
+_STRAY = 0.003
+"""How far from its expected place a landmark may be seen, beyond the base's uncertainty."""
+_MOVED = 0.001
+
+
+class Progress:
+    """It begins with one whole image, in which it finds the board and all that could be a landmark."""
+
+    def __init__(self, context: Context) -> None:
+        cell: Cell = context.cell
+        self._cell = cell
+        self._context = context
+        self._landmarks = landmarks_of(cell)
+        self._rng = np.random.default_rng(context.seed)
+        self._first_joints = self._joints()
+        points, colours = self._capture([_WHOLE_IMAGE])
+        if len(points) < _FEWEST_POINTS:
+            raise ActionError("no_image", "The camera's image is all but blank.")
+        cloud = thinned(points, _CLOUD_POINTS)
+        self.world_from_camera = cell.board.pose.matrix @ inverse(find_board(cell, cloud))
+        self._cloud = apply(self.world_from_camera, cloud)
+        self._space: SeenSpace | None = None
+        self.arms: dict[str, SightedArm] = {}
+        """Those that have been told apart from the others."""
+
+        self._unclaimed = self._found(points, colours)
+        """What could be a landmark of any other arm."""
+        if not len(self._unclaimed):
+            raise self._unseen("any tool")
+        context.observe(Sighting(world_from_board=cell.board.pose.matrix, board_rmse=cell.camera.noise))
+        self._guess_the_rest()
+
+    def draw_back(self, arm: str, distance: float) -> Trajectory:
+        """An arm that has not been told apart yet must move, or it never will be."""
+        joints = self._context.world().arm(arm).resting
+        return draw_back(self._cell, arm, joints, distance, must_move=arm not in self.arms)
+
+    def identify(self, arm: str) -> None:
+        """An arm's landmarks are those that have moved with it along its shaft, since the first image."""
+        now = self._context.world().arm(arm).measured
+        earlier = self._first_joints[arm]
+        sighted = SightedArm(self._cell.arms[arm], self._landmarks, self.world_from_camera, self._cell.camera.noise)
+        shifts = sighted.expected(now) - sighted.expected(earlier)
+        if not len(self._unclaimed):
+            raise self._unseen(f"{arm}'s tool")
+        found = self._look(self._unclaimed, np.full(len(self._unclaimed), math.hypot(*shifts[0]) + _STRAY))
+        before, after = moved_by(self._unclaimed, found, shifts[0])
+        if len(after) != len(shifts):
+            raise self._unseen(f"{arm}'s tool", " move with it")
+
+        from_the_wrist = slice(None, None, 1 if now[INSERTION] < earlier[INSERTION] else -1)
+        sighted.add(earlier, before[from_the_wrist])
+        sighted.add(now, after[from_the_wrist])
+        self.arms[arm] = sighted
+        self._unclaimed = self._unclaimed[cdist(self._unclaimed, before).all(axis=1)]
+        self._believe(arm)
+        self._guess_the_rest()
+
+    def sight(self, arm: str) -> None:
+        """Add a look at an arm where it rests."""
+        sighted = self._sighted(arm)
+        joints = self._joints()[arm]
+        expected = sighted.expected(joints)
+        reaches = SIGMAS * sighted.fit.uncertainty(expected) + _STRAY
+        seen = nearest_within(self._look(expected, reaches), expected, reaches)
+        if np.isnan(seen).all():
+            raise self._unseen(f"{arm}'s tool", " where it should be")
+        sighted.add(joints, seen)
+        self._believe(arm)
+
+    def next_move(self, arm: str) -> Trajectory:
+        """A wider one. But an arm that has not been seen where it is first goes back to where it was."""
+        arms = {name: self._sighted(name) for name in (arm, *self._cell.arms.names)}
+        world = self._context.world()
+        cell = corrected(self._cell, world)
+        if self._space is None:
+            model = CollisionModel(cell, world)
+            tools = [tool_balls(model, name, arms[name].fit, self._first_joints[name][None])[0] for name in arms]
+            self._space = SeenSpace(self._cloud, np.vstack(tools), self.world_from_camera)
+        widening = Widening(cell, world, arm, arms, self._space)
+        is_unseen = np.abs(world.arm(arm).resting - arms[arm].joints[-1])[:JAW] @ LEVERS[:JAW] > _MOVED
+        return widening.way_back() if is_unseen else widening.wider_move(self._rng)
+
+    def uncertainty(self, arm: str) -> float:
+        """Of its tips, at the worst place over the board."""
+        return float(self._sighted(arm).fit.uncertainty(work_places(self._cell)).max())
+
+    def confirm(self, within: float) -> None:
+        """Hand the result to the belief. Raises ActionError("poor_registration") if it is not good enough."""
+        for arm in self._cell.arms.names:
+            if (uncertainty := self.uncertainty(arm)) > within:
+                cause = f"After {len(self.arms[arm].joints)} looks {arm} is known only to {uncertainty * 1000:.1f} mm."
+                advice = "Give it more room in view, and check its tool's file and that nothing is loose."
+                raise ActionError("poor_registration", f"{cause} {advice}")
+        entered_from_found = self._cell.world_from_camera @ inverse(self.world_from_camera)
+        bases = self.bases()
+        corrections = (Correction(arm, entered_from_found @ bases[arm], self.uncertainty(arm)) for arm in bases)
+        board = entered_from_found @ self._cell.board.pose.matrix
+        noise = self._cell.camera.noise
+        self._context.observe(Sighting(world_from_board=board, board_rmse=noise, corrections=tuple(corrections)))
+
+    def bases(self) -> dict[str, Pose]:
+        """`world_from_base` of every arm."""
+        return {arm: self._sighted(arm).fit.world_from_base for arm in self._cell.arms.names}
+
+    def _sighted(self, arm: str) -> SightedArm:
+        if arm not in self.arms:
+            raise ActionError("bad_goal", f"'{arm}' has not been told apart from the other arms. Run IdentifyArm.")
+        return self.arms[arm]
+
+    def _joints(self) -> dict[str, Joints]:
+        return {arm.name: arm.measured for arm in self._context.world().arms}
+
+    def _capture(self, regions: list[Region]) -> tuple[Points, Array]:
+        points, colours = self._context.camera.capture_coloured(regions)
+        if not len(points):
+            raise ActionError("no_image", "The camera's image is blank.")
+        return points, colours
+
+    def _found(self, points: Points, colours: Array) -> Points:
+        return apply(self.world_from_camera, self._landmarks.find(points, colours))
+
+    def _look(self, places: Points, reaches: Array) -> Points:
+        """What could be a landmark, within reach of some places."""
+        centres = apply(inverse(self.world_from_camera), places)
+        radii = reaches + self._landmarks.radius
+        return self._found(*self._capture([*map(Region, centres, radii.tolist())]))
+
+    def _believe(self, arm: str) -> None:
+        """The motion server's margins are to grow with the uncertainty where the tool is now."""
+        sighted = self.arms[arm]
+        here = float(sighted.fit.uncertainty(sighted.expected(sighted.joints[-1])).max())
+        self._context.observe(Sighting(corrections=(Correction(arm, sighted.fit.world_from_base, here),)))
+
+    def _guess_the_rest(self) -> None:
+        """Believe each other tool to be at the landmark nearest to it, and not in the table where its pose may put it.
+
+        A wrong guess does no harm, since those arms only move along their shafts.
+        """
+        arms = {name: self._cell.arms[name] for name in self._cell.arms.names if name not in self.arms}
+        if not arms:
+            return
+        camera = self.world_from_camera
+        places = np.array([self._landmarks.expected(arms[n], self._first_joints[n], camera)[0] for n in arms])
+        shifts = np.zeros(places.shape)
+        matched, landmarks = linear_sum_assignment(cdist(places, self._unclaimed, "sqeuclidean"))
+        shifts[matched] = self._unclaimed[landmarks] - places[matched]
+        guesses = (Correction(n, translation(s) @ arms[n].base.matrix) for n, s in zip(arms, shifts, strict=True))
+        self._context.observe(Sighting(corrections=tuple(guesses)))
+
+    def _unseen(self, tool: str, how: str = "") -> ActionError:
+        cause = f"The camera does not see the {self._landmarks.name} of {tool}{how}."
+        return ActionError(
+            "no_landmarks", f"{cause} Leave each tool well in view, and check the colours and the light."
+        )
