@@ -120,6 +120,8 @@ calibration:
   samples: 800
   validation_samples: 100
 
+fiducials: {preset: hwang, spheres: null, grip_angle: 0.15}
+
 ros:
   arms: {}
   camera: {cloud: points/xyzrgba, capture: capture, timeout: 10.0}

@@ -99,6 +99,8 @@ calibration:
   samples: 800
   validation_samples: 100
 
+fiducials: {preset: compact}
+
 ros:
   arms: {PSM1: PSM1, PSM2: PSM2}
   camera: {cloud: points/xyzrgba, capture: capture, timeout: 10.0}

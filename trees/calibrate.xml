@@ -5,9 +5,46 @@
   <BehaviorTree ID="Calibrate" _description="Measure every arm's cables with fiducials, after Hwang et al.">
     <Sequence>
       <ListArms arms="{_arms}"/>
+      <SubTree ID="RegisterByFiducials"/>
       <ForEach items="{_arms}" item="{_arm}">
         <SubTree ID="CalibrateArm" arm="{_arm}"/>
       </ForEach>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="RegisterByFiducials" _description="Find every arm's base from its spheres, high above the board.">
+    <Sequence>
+      <RetryUntilSuccessful num_attempts="3">
+        <LocateFloor/>
+      </RetryUntilSuccessful>
+      <ListArms arms="{_arms}"/>
+      <ForEach name="See every arm before any moves" items="{_arms}" item="{_arm}">
+        <RetryUntilSuccessful num_attempts="3">
+          <LocateFiducials arm="{_arm}" afresh="true"/>
+        </RetryUntilSuccessful>
+      </ForEach>
+      <ForEach items="{_arms}" item="{_arm}">
+        <Sequence>
+          <Repeat num_cycles="7">
+            <Sequence>
+              <PlanShowFiducials arm="{_arm}" trajectory="{_step}"/>
+              <Move name="Step" trajectory="{_step}"/>
+              <AwaitArmAtRest name="Settle" trajectory="{_step}" readings="20"/>
+              <RetryUntilSuccessful num_attempts="3">
+                <LocateFiducials arm="{_arm}"/>
+              </RetryUntilSuccessful>
+            </Sequence>
+          </Repeat>
+          <SubTree ID="ParkFiducials" arm="{_arm}"/>
+        </Sequence>
+      </ForEach>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="ParkFiducials" _description="Send an arm to wait beside the board, with its cross held tight.">
+    <Sequence>
+      <PlanParkFiducials arm="{arm}" trajectory="{_way}"/>
+      <Move name="Park" trajectory="{_way}"/>
     </Sequence>
   </BehaviorTree>
 
@@ -15,7 +52,7 @@
     <Sequence>
       <ListArms arms="{_arms}"/>
       <ForEach items="{_arms}" item="{_idle}">
-        <SubTree ID="Withdraw" name="Park the other arm" arm="{_idle}" far="true" _skipIf="_idle == arm"/>
+        <SubTree ID="ParkFiducials" name="Park the other arm" arm="{_idle}" _skipIf="_idle == arm"/>
       </ForEach>
       <SubTree ID="Collect" name="Collect to fit" arm="{arm}" purpose="fit"/>
       <FitCables arm="{arm}"/>

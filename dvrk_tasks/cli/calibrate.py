@@ -1,12 +1,14 @@
 """`dvrk-tasks calibrate`."""
 
+import math
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from dvrk_tasks.cli import options
-from dvrk_tasks.cli.terminal import print_json
+from dvrk_tasks.cli.terminal import FAILED, print_json
 from dvrk_tasks.errors import InputError, suggest
 
 _MODELS = ("hysteresis", "lstm", "none")
@@ -73,3 +75,50 @@ def fit(
         unit = "mm" if index == INSERTION else "mrad"
         _print_errors(name, before.joints[index], after.joints[index], unit)
     _print_errors("tip", before.tip, after.tip, "mm")
+
+
+def spheres(
+    image: Annotated[Path, typer.Option(metavar="FILE", help="A colour photograph of a tool that wears them.")],
+    picture: Annotated[
+        Path | None,
+        typer.Option("--picture", "--plot", "--output", "-o", metavar="FILE", help="Ring them, as PNG, SVG or PDF."),
+    ] = None,
+    cell: options.CellName = None,
+    overrides: options.Overrides = None,
+    as_json: options.Json = False,
+    extensions: options.Extensions = None,
+) -> None:
+    """Find the fiducial spheres in a photograph, to check their plastic and the lighting."""
+    from dvrk_tasks.plots import check_plot_path
+    from dvrk_tasks.running.extensions import load_cell
+    from dvrk_tasks.tasks.fiducials.circles import SMALLEST_RADIUS
+    from dvrk_tasks.tasks.fiducials.photo import draw_spheres, read_photo, spheres_in_photo
+
+    settings = load_cell(cell, overrides or (), extensions=extensions or ())
+    photo = read_photo(image)
+    if picture:
+        check_plot_path(picture)
+    found = spheres_in_photo(photo, settings.fiducials.balls)
+    if picture:
+        draw_spheres(picture, photo, found)
+    if as_json:
+        rows = [
+            {
+                "pixel": [each.circle.x, each.circle.y],
+                "radius": each.circle.radius,
+                "colour": each.colour,
+                "hue": each.hue,
+            }
+            for each in found
+        ]
+        print_json({"spheres": rows})
+    else:
+        for number, each in enumerate(found):
+            place = f"at ({each.circle.x:.1f}, {each.circle.y:.1f}), radius {each.circle.radius:.1f} pixels"
+            print(f"sphere {number} {place}: {each.colour}, with a hue of {math.degrees(each.hue):.0f} degrees")
+    if not found:
+        needs = (
+            f"one of the colours of `fiducials`, half of its outline in view, and a radius of {SMALLEST_RADIUS} pixels"
+        )
+        print(f"error: no sphere was found in {image}. Each needs {needs}.", file=sys.stderr)
+        raise typer.Exit(FAILED)

@@ -1,11 +1,13 @@
 """`dvrk-tasks export`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from dvrk_tasks.cli import options
-from dvrk_tasks.cli.terminal import emit
+from dvrk_tasks.cli.terminal import emit, print_json
+from dvrk_tasks.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from dvrk_tasks.scene.cell import Cell
@@ -75,3 +77,34 @@ def bridge(
     from dvrk_tasks.export.gazebo_names import bridge_yaml
 
     emit(bridge_yaml(_cell(tree, cell, overrides, extensions), version, rendered=not headless, part=part), output)
+
+
+def fiducials(
+    cell: options.CellName = None,
+    overrides: options.Overrides = None,
+    arm: Annotated[str, typer.Option(metavar="NAME", help="Whose tool they must fit; by default the first's.")] = "",
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the files.")] = Path(
+        "fiducials"
+    ),
+    as_json: options.Json = False,
+    extensions: options.Extensions = None,
+) -> None:
+    """The spheres and the cross that `calibrate` needs, as STL files in millimetres."""
+    from dvrk_tasks.export.fiducials import printed_parts
+    from dvrk_tasks.export.stl import stl_bytes
+    from dvrk_tasks.files.output import check_writable, write_atomically
+    from dvrk_tasks.running.extensions import load_cell
+
+    settings = load_cell(cell, overrides or (), extensions=extensions or ())
+    arm = arm or settings.arms.names[0]
+    if arm not in settings.arms.names:
+        raise InputError(f"'{arm}' is not known. {suggest(arm, settings.arms.names)}", "--arm")
+    parts = {output / f"{part.name}.stl": part for part in printed_parts(settings.fiducials, settings.arms[arm].shape)}
+    for path in parts:
+        check_writable(path)
+    for path, part in parts.items():
+        write_atomically(path, stl_bytes(part.mesh))
+    if as_json:
+        print_json({"parts": [{"path": str(path), "advice": part.advice} for path, part in parts.items()]})
+    else:
+        print("\n".join(f"{path}: {part.advice}" for path, part in parts.items()))

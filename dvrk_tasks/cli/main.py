@@ -66,10 +66,11 @@ app.add_typer(_robot, name="robot")
 
 _calibrate = _group("Work with cable models. `run calibrate` measures an arm.")
 _calibrate.command()(calibrate.fit)
+_calibrate.command()(calibrate.spheres)
 app.add_typer(_calibrate, name="calibrate")
 
 _export = _group("Write the cell in other programs' formats.")
-for _command in (export.sdf, export.bridge, export.urdf):
+for _command in (export.sdf, export.bridge, export.urdf, export.fiducials):
     _export.command()(_command)
 app.add_typer(_export, name="export")
 

@@ -12,7 +12,7 @@ from dvrk_tasks.actions.context import Context
 from dvrk_tasks.behaviours.served import FOR_A_SEARCH, ArmInput, Served
 from dvrk_tasks.errors import ActionError, InputError
 from dvrk_tasks.motion.trajectory import Trajectory
-from dvrk_tasks.tasks.fiducials.settings import NAME
+from dvrk_tasks.tasks.fiducials.settings import NAME, require_fiducials
 from dvrk_tasks.tree.ports import Input, Output
 
 if TYPE_CHECKING:
@@ -25,8 +25,7 @@ PURPOSES = ("fit", "validate")
 def _calibrating(context: Context) -> Iterator["Calibrating"]:
     from dvrk_tasks.tasks.fiducials.collection import Calibrating
 
-    if not context.cell.has(NAME):
-        raise ActionError("bad_goal", "Calibration needs scene=fiducials, in which the arms run uncorrected.")
+    require_fiducials(context.cell)
     try:
         yield context.kept(Calibrating)
     except (InputError, OSError) as error:
@@ -97,7 +96,7 @@ class RecordSample(Served[RecordSampleGoal, RecordSampleResult]):
     """Find the fiducials in a fresh image, and add them to the collection's file."""
 
     scene = NAME
-    spheres = Output(int, "How many of the six were seen.")
+    spheres = Output(int, "How many were seen.")
 
     @override
     def goal(self) -> RecordSampleGoal:

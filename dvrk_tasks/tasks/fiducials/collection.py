@@ -15,13 +15,15 @@ from dvrk_tasks.calibration.scoring import score
 from dvrk_tasks.errors import ActionError, InputError
 from dvrk_tasks.motion.cannula import inserting_first, out_of_cannulas
 from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.robot.transforms import apply, inverse
-from dvrk_tasks.tasks.fiducials.balls import sphere_centres
+from dvrk_tasks.scene.corrected import corrected
+from dvrk_tasks.scene.tool import ball_centres
+from dvrk_tasks.tasks.fiducials.balls import fingerprint
+from dvrk_tasks.tasks.fiducials.blindness import Blindness
 from dvrk_tasks.tasks.fiducials.calibrating import PURPOSES, CalibrationResult, PlanSamplingResult, RecordSampleResult
+from dvrk_tasks.tasks.fiducials.locator import Locator
 from dvrk_tasks.tasks.fiducials.recovery import recover_joints, register_base
 from dvrk_tasks.tasks.fiducials.samples import Samples
 from dvrk_tasks.tasks.fiducials.settings import FiducialCell
-from dvrk_tasks.tasks.fiducials.spheres import find_spheres, search_regions
 from dvrk_tasks.tasks.fiducials.wander import wander
 
 _LEAST_VALIDATION = 10
@@ -34,7 +36,10 @@ class Calibrating:
         cell: FiducialCell = context.cell
         self._cell = cell
         self._keeper = context.keeper
-        self._camera = context.camera
+        self._balls = cell.fiducials.balls
+        self._finders = context.kept(Locator).finders
+        self._blindness = Blindness(self._balls)
+        self._last_errors = np.full((len(self._balls), 3), np.nan)
         self._seed = context.seed
         self._hardware = context.hardware
         self._kind = "hysteresis" if cell.calibration.model == "none" else cell.calibration.model
@@ -52,13 +57,15 @@ class Calibrating:
         poses = np.round([cell.world_from_camera, cell.arms[arm].base.matrix], 6)
         placing = hashlib.sha256(poses.tobytes()).hexdigest()[:8]
         cables = "hardware" if self._hardware else cell.sim.cable
-        setup = f"{arm}; {cell.arms[arm].tool_id!r}; {cables}; {placing}"
-        samples = Samples(cell.output_folder / f"{arm}.{purpose}.partial.csv", setup)
+        setup = f"{arm}; {cell.arms[arm].tool_id!r}; {cables}; {placing}{fingerprint(self._balls)}"
+        samples = Samples(cell.output_folder / f"{arm}.{purpose}.partial.csv", setup, len(self._balls))
         self._samples[arm, purpose] = samples
         self._active = arm, purpose
+        self._blindness = Blindness(self._balls)
+        self._last_errors = np.full((len(self._balls), 3), np.nan)
         wanted = cell.calibration.samples if purpose == "fit" else cell.calibration.validation_samples
         rng = np.random.default_rng([self._seed, cell.arms.seat(arm), PURPOSES.index(purpose), len(samples)])
-        moves = wander(cell, out_of_cannulas(cell, world), arm, max(0, wanted - len(samples)), rng)
+        moves = wander(corrected(cell, world), out_of_cannulas(cell, world), arm, max(0, wanted - len(samples)), rng)
         first = tuple(inserting_first(cell, world, move) for move in moves[:1])
         return PlanSamplingResult(first + moves[1:])
 
@@ -66,15 +73,15 @@ class Calibrating:
         """Add a sample to the collection that is under way."""
         if self._active is None:
             raise ActionError("bad_goal", "No collection has begun. Run PlanSampling first.")
-        cell = self._cell
         arm = self._active[0]
-        command = self._keeper.world().arm(arm).resting[:JAW]
-        in_world = sphere_centres(cell.arms[arm], command[None])[0]
-        expected = apply(inverse(cell.world_from_camera), in_world)
-        points, colours = self._camera.capture_coloured(search_regions(expected))
-        centres = find_spheres(points, colours, expected)
+        world = self._keeper.world()
+        command = world.arm(arm).resting[:JAW]
+        expected = ball_centres(corrected(self._cell, world).arms[arm], self._balls, command[None])[0]
+        centres = self._finders[arm].following(expected, self._last_errors)
+        self._last_errors = centres - expected
+        self._blindness.check(arm, np.isfinite(centres[:, 0]))
         samples = self._samples[self._active]
-        samples.add(command, apply(cell.world_from_camera, centres))
+        samples.add(command, centres)
         spheres_seen = int(np.isfinite(centres[:, 0]).sum())
         return RecordSampleResult(spheres_seen, len(samples))
 
@@ -85,7 +92,7 @@ class Calibrating:
 
     def _recovered(self, arm: str, purpose: str, base: Array, least: int) -> tuple[Array, Array]:
         commanded, centres = self._collected(arm, purpose)
-        measured = recover_joints(self._cell.arms[arm], base, commanded, centres)
+        measured = recover_joints(self._cell.arms[arm], self._balls, base, commanded, centres)
         seen = int(np.isfinite(measured[:, 0]).sum())
         if seen < least:
             cause = f"{arm}'s fiducials were seen well in only {seen} samples, and {least} are needed."
@@ -95,7 +102,7 @@ class Calibrating:
     def fit(self, arm: str) -> CalibrationResult:
         """Fit a model to an arm's samples."""
         psm = self._cell.arms[arm].model
-        base = register_base(self._cell.arms[arm], *self._collected(arm, "fit"))
+        base = register_base(self._cell.arms[arm], self._balls, *self._collected(arm, "fit"))
         commanded, measured = self._recovered(arm, "fit", base, LEAST_ROWS)
         model = fit_model(self._kind, commanded, measured)
         before = score(psm, commanded, measured).tip

@@ -9,8 +9,8 @@ from dvrk_tasks.api import Task
 from dvrk_tasks.extras import check_installed
 from dvrk_tasks.files.output import check_writable
 from dvrk_tasks.scene.bodies import Ball
-from dvrk_tasks.tasks.fiducials import calibrating
-from dvrk_tasks.tasks.fiducials.balls import BALLS
+from dvrk_tasks.tasks.fiducials import calibrating, locating
+from dvrk_tasks.tasks.fiducials.balls import why_misfit
 from dvrk_tasks.tasks.fiducials.codes import CODES
 from dvrk_tasks.tasks.fiducials.settings import NAME, FiducialCell
 from dvrk_tasks.tree.registry import nodes_in
@@ -24,13 +24,13 @@ class Fiducials(Task[FiducialCell]):
     unit = "samples"
     close_quarters = True
     corrects_cables = False
-    leaves = tuple(nodes_in(calibrating))
-    actions = tuple(actions_in(calibrating))
+    leaves = (*nodes_in(calibrating), *nodes_in(locating))
+    actions = (*actions_in(calibrating), *actions_in(locating))
     codes = CODES
 
     @override
     def worn(self, cell: FiducialCell) -> Sequence[Ball]:
-        return BALLS
+        return cell.fiducials.balls
 
     @override
     def total(self, cell: FiducialCell) -> int:
@@ -43,6 +43,9 @@ class Fiducials(Task[FiducialCell]):
         check_writable(cell.output_folder / "samples")
         if cell.calibration.model == "lstm":
             check_installed("torch", "train")
+        for arm in cell.arms.names:
+            if reason := why_misfit(cell.fiducials.balls, cell.arms[arm].shape):
+                return f"{arm} cannot wear the fiducials: {reason}. Change fiducials.spheres."
         return why_out_of_range(cell)
 
     @override
