@@ -90,10 +90,10 @@ def fiducials(
     extensions: options.Extensions = None,
 ) -> None:
     """The spheres and the cross that `calibrate` needs, as STL files in millimetres."""
-    from dvrk_tasks.export.fiducials import printed_parts
-    from dvrk_tasks.export.stl import stl_bytes
     from dvrk_tasks.files.output import check_writable, write_atomically
     from dvrk_tasks.running.extensions import load_cell
+    from dvrk_tasks.scene.printing import stl_bytes
+    from dvrk_tasks.tasks.fiducials.parts import printed_parts
 
     settings = load_cell(cell, overrides or (), extensions=extensions or ())
     arm = arm or settings.arms.names[0]

@@ -8,9 +8,9 @@ import numpy as np
 
 from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.errors import InputError
-from dvrk_tasks.export.stl import revolved, surface_of
 from dvrk_tasks.scene.bodies import Ball
 from dvrk_tasks.scene.meshes import Mesh
+from dvrk_tasks.scene.printing import revolved, surface_of
 from dvrk_tasks.scene.tool_shape import ToolShape
 from dvrk_tasks.tasks.fiducials.balls import why_misfit
 from dvrk_tasks.tasks.fiducials.colours import colour_name
