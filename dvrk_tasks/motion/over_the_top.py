@@ -17,7 +17,7 @@ from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import CollisionModel
 from dvrk_tasks.scene.tool import joints_for_jaws, world_from_jaws
 from dvrk_tasks.scene.unseen import enters_unseen_space, unseen_ceiling, unseen_space
-from dvrk_tasks.scene.world import World
+from dvrk_tasks.scene.world import Body, World
 
 _HEADROOM = 0.002
 """Beyond the allowance for the arm's errors."""
@@ -26,6 +26,13 @@ _EXTRA_HEIGHTS = (0.0, 0.005, 0.012, 0.022)
 _MOST_GOALS = 12
 _LEAST_WAY_IN = 0.004
 """Behind the finger tips, along which jaws that do not point down come in."""
+
+
+def crossing_height(cell: Cell, world: World, bodies: Iterable[Body]) -> float:
+    """Over the board, at which tips and their load may pass over some bodies and over what has not been seen."""
+    board_from_world = inverse(world.world_from_board)
+    tops = (cell.scenery.kind_of(body).shape.highest(board_from_world @ body.world_from_body) for body in bodies)
+    return max([unseen_ceiling(cell, world), *tops]) + _HEADROOM + cell.motion.allowance
 
 
 class OverTheTop:
@@ -40,8 +47,8 @@ class OverTheTop:
         self._model = CollisionModel(cell, world)
         self._board_from_world = inverse(world.world_from_board)
         self._up = world.world_from_board[:3, 2]
-        self.ceiling = self._highest_thing() + _HEADROOM + cell.motion.allowance
-        """The height over the board at which tips and their load may cross it."""
+        offered = [held_body(cell, world, grip) for grip in world.grips if grip.arm != arm]
+        self._ceiling = crossing_height(cell, world, [*world.resting, *offered])
         self._failure: ActionError | None = None
 
     def reach(self, jaws: Pose, opening: float) -> Joints | None:
@@ -103,15 +110,4 @@ class OverTheTop:
         lowest = float(apply(jaws, self._settings.shape.tip)[2])
         if grip := self._world.grip(self._arm):
             lowest = min(lowest, self._cell.scenery.kind_of(grip).shape.lowest(jaws @ grip.jaws_from_object))
-        return max(0.0, self.ceiling + extra - lowest)
-
-    def _highest_thing(self) -> float:
-        """Of the bodies at rest, those that other arms hold, and what has not been seen."""
-        cell = self._cell
-        world = self._world
-        offered = [held_body(cell, world, grip) for grip in world.grips if grip.arm != self._arm]
-        tops = (
-            cell.scenery.kind_of(body).shape.highest(self._board_from_world @ body.world_from_body)
-            for body in (*world.resting, *offered)
-        )
-        return max([unseen_ceiling(cell, world), *tops])
+        return max(0.0, self._ceiling + extra - lowest)

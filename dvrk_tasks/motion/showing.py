@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from dvrk_tasks.arrays import Joints
-from dvrk_tasks.motion.over_the_top import OverTheTop
+from dvrk_tasks.errors import ActionError
+from dvrk_tasks.motion.free_moves import FreeMover
+from dvrk_tasks.motion.over_the_top import OverTheTop, crossing_height
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
@@ -36,7 +39,15 @@ _OPEN = 0.6
 def plan_showing(cell: Cell, world: World, arm: str, number: int) -> Trajectory:
     """To one of several poses, which together show how the arm errs. If that one has no way, the next is taken."""
     mover = OverTheTop(cell, world, arm)
-    return mover.plan(_goals(cell, world, arm, mover, number), "show its tool to the camera")
+    goals = list(_goals(cell, world, arm, mover, number))
+    try:
+        return mover.plan(goals, "show its tool to the camera")
+    except ActionError:  # As when another arm holds something too high to pass over.
+        direct = FreeMover(cell, world, arm)
+        for goal in goals:
+            with suppress(ActionError):
+                return direct.timed(direct.path(direct.start, goal, "straight"))
+        raise
 
 
 def _goals(cell: Cell, world: World, arm: str, mover: OverTheTop, number: int) -> Iterator[Joints]:
@@ -47,7 +58,7 @@ def _goals(cell: Cell, world: World, arm: str, mover: OverTheTop, number: int) -
     outwards /= max(math.hypot(*outwards), 1e-9)
     sideways = np.array([-outwards[1], outwards[0]])
 
-    height = max(mover.ceiling + _ABOVE, _LEAST_HEIGHT)
+    height = max(crossing_height(cell, world, world.resting) + _ABOVE, _LEAST_HEIGHT)
     if world.correction(arm) is None:
         height += cell.sight.reach
     grip = world.grip(arm)
