@@ -5,8 +5,9 @@
   <BehaviorTree ID="NeedleRelay" _description="Hand the needle back and forth until the first failure, as Wilcox et al. tested HOUSTON.">
     <TryCatch>
       <ReadRelay handovers="{handovers}"/>
+      <Script code="checked := false"/>
       <RecoveryNode name="Get ready" number_of_retries="3" error_code="{error}">
-        <SubTree ID="ReadyNeedle"/>
+        <SubTree ID="ReadyNeedle" checked="{checked}"/>
         <SubTree ID="MayTryAgain" error="{error}"/>
       </RecoveryNode>
       <Repeat num_cycles="{handovers}">

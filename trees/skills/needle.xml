@@ -1,6 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <root BTCPP_format="4">
   <include path="jaws.xml"/>
+  <include path="sight.xml"/>
   <include path="withdraw.xml"/>
 
   <BehaviorTree ID="Retreat" _description="The arm that does not hold the needle opens its jaws and goes home.">
@@ -8,6 +9,13 @@
       <PlanRetreat planner="{planner}" trajectory="{trajectory}"/>
       <Move name="Retreat" trajectory="{trajectory}"/>
     </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="SeeWrist" _description="Correct a resting arm by sight until its wrist next turns. A tool that is hidden goes on as it was known.">
+    <Fallback>
+      <LocateTool arm="{arm}" approach="true" unless_within="{unless_within}" error_code="{error}"/>
+      <FailedWith error_code="{error}" codes="hidden;no_image;moving"/>
+    </Fallback>
   </BehaviorTree>
 
   <BehaviorTree ID="Track" _description="Track the needle with the arms still. A tracker may lose it for a while, so ask again.">
@@ -33,6 +41,8 @@
       <Sequence>
         <PlanCarry step="{step}" planner="{planner}" trajectory="{trajectory}"/>
         <Move name="Carry" trajectory="{trajectory}"/>
+        <ReadStep step="{step}" arm="{holder}"/>
+        <SubTree ID="SeeWrist" arm="{holder}"/>
         <SubTree ID="Track" needle="{needle}" error="{_error}"/>
         <NeedleAt needle="{needle}" step="{step}" distance="0.001" angle="0.06"/>
       </Sequence>
@@ -58,11 +68,16 @@
   <BehaviorTree ID="TakeNeedle" _description="The taker closes on the needle as it lies, and tries again after a miss. Then both arms hold it.">
     <Sequence>
       <ReadStep step="{step}" arm="{taker}" giver="{giver}"/>
+      <ReadTolerance step="{step}" tolerance="{tolerance}"/>
       <RecoveryNode name="Regrasp on a miss" number_of_retries="2" error_code="{error}">
         <Sequence>
+          <SubTree ID="SeeWrist" name="See the giver" arm="{giver}" unless_within="{tolerance}"/>
           <SubTree ID="Track" needle="{_needle}" error="{_error}"/>
-          <PlanTakeNeedle step="{step}" planner="{planner}" trajectory="{trajectory}"/>
+          <PlanStandoff step="{step}" planner="{planner}" trajectory="{trajectory}"/>
           <Move name="Approach" trajectory="{trajectory}"/>
+          <SubTree ID="SeeWrist" name="See the taker" arm="{taker}" unless_within="{tolerance}"/>
+          <PlanCloseIn step="{step}" trajectory="{trajectory}"/>
+          <Move name="Close in" trajectory="{trajectory}"/>
           <SubTree ID="CloseOnNeedle" arm="{taker}" error="{_error}"/>
         </Sequence>
         <Sequence name="Back off">
@@ -81,19 +96,68 @@
     </Sequence>
   </BehaviorTree>
 
-  <BehaviorTree ID="ReadyNeedle" _description="Learn the jaws, send the idle arm home, and look at the needle.">
+  <BehaviorTree ID="LookAtGrasp" _description="See the holder's wrist, and then the needle, so that the one's error is not taken for the other's.">
+    <Sequence>
+      <ReadHolders holder="{holder}"/>
+      <SubTree ID="SeeWrist" arm="{holder}" _skipIf="holder == ''"/>
+      <SubTree ID="Look"/>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="TurnNeedle" _description="Turn the needle where it is, if there is room.">
+    <IfThenElse>
+      <PlanShowNeedle trajectory="{trajectory}"/>
+      <Move name="Show the needle" trajectory="{trajectory}"/>
+      <AlwaysSuccess/>
+    </IfThenElse>
+  </BehaviorTree>
+
+  <BehaviorTree ID="CheckNeedleTools" _description="CheckTools. The needle may leave a tool no room to show itself, and its look at the standoff must then do.">
+    <Fallback>
+      <SubTree ID="CheckTools"/>
+      <Sequence name="One at a time">
+        <ListArms arms="{_arms}"/>
+        <ForEach items="{_arms}" item="{arm}">
+          <Fallback>
+            <RecoveryNode number_of_retries="0" error_code="{error}">
+              <SubTree ID="CheckTool" arm="{arm}" afresh="false"/>
+              <AlwaysFailure/>
+            </RecoveryNode>
+            <FailedWith error_code="{error}" codes="no_path;no_room;unreachable"/>
+          </Fallback>
+        </ForEach>
+      </Sequence>
+    </Fallback>
+  </BehaviorTree>
+
+  <BehaviorTree ID="ReadyNeedle" _description="Learn the jaws, compare the tools with the camera, send the idle arm home, and look at the needle.">
     <Sequence>
       <SubTree ID="MeasureBothJaws"/>
       <SubTree ID="Retreat"/>
-      <SubTree ID="Look"/>
+      <IfThenElse>
+        <ScriptCondition code="checked"/>
+        <SubTree ID="LookAtGrasp"/>
+        <Sequence _onSuccess="checked = true">
+          <SubTree ID="CheckNeedleTools"/>
+          <SubTree ID="Retreat"/>
+          <SubTree ID="LookAtGrasp"/>
+          <Repeat name="Learn the tracker's offsets" num_cycles="3">
+            <Sequence>
+              <SubTree ID="TurnNeedle"/>
+              <SubTree ID="LookAtGrasp"/>
+            </Sequence>
+          </Repeat>
+        </Sequence>
+      </IfThenElse>
     </Sequence>
   </BehaviorTree>
 
   <BehaviorTree ID="NeedleToGoal" _description="Plan, follow the plan with local corrections, and plan afresh when those fail.">
     <TryCatch>
+      <Script code="checked := tools_checked"/>
       <RecoveryNode name="Replan globally" number_of_retries="9" error_code="{error}">
         <Sequence>
-          <SubTree ID="ReadyNeedle"/>
+          <SubTree ID="ReadyNeedle" checked="{checked}"/>
           <PlanHandoffs steps="{steps}"/>
           <ForEach items="{steps}" item="{step}">
             <IfThenElse>
@@ -104,7 +168,7 @@
           </ForEach>
           <SubTree ID="Track" name="Confirm the goal" expect="goal" needle="{_needle}" error="{_error}"/>
         </Sequence>
-        <SubTree ID="RegainNeedle" error="{error}"/>
+        <SubTree ID="RegainNeedle" error="{error}" _onSuccess="checked = checked &amp;&amp; error != 'tool_moved'"/>
       </RecoveryNode>
       <SubTree ID="LeaveOneHolder"/>
     </TryCatch>
@@ -113,26 +177,28 @@
   <BehaviorTree ID="LeaveOneHolder" _description="If both arms hold the needle, the taker lets go; or the giver, if the taker cannot. It needs no tracker.">
     <Fallback>
       <RetryUntilSuccessful num_attempts="8">
-        <IfThenElse>
-          <BothHoldNeedle taker="{taker}"/>
-          <Release name="The taker lets go" arm="{taker}"/>
-          <AlwaysSuccess/>
-        </IfThenElse>
+        <Sequence>
+          <ReadHolders taker="{taker}"/>
+          <Release name="The taker lets go" arm="{taker}" _skipIf="taker == ''"/>
+        </Sequence>
       </RetryUntilSuccessful>
-      <IfThenElse>
-        <BothHoldNeedle giver="{giver}"/>
-        <Release name="The giver lets go" arm="{giver}"/>
-        <AlwaysSuccess/>
-      </IfThenElse>
+      <Sequence>
+        <ReadHolders holder="{giver}" taker="{taker}"/>
+        <Release name="The giver lets go" arm="{giver}" _skipIf="taker == ''"/>
+      </Sequence>
     </Fallback>
   </BehaviorTree>
 
   <BehaviorTree ID="RegainNeedle" _description="After an error, see that exactly one arm holds the needle.">
-    <Switch2 variable="{error}" case_1="shared_grasp" case_2="jaws_empty">
+    <Switch3 variable="{error}" case_1="shared_grasp" case_2="jaws_empty" case_3="wrong_grasp">
       <SubTree ID="LeaveOneHolder"/>
       <SubTree ID="PickUpNeedle"/>
+      <Sequence name="See the grasp from another side">
+        <MayRecover error_code="{error}"/>
+        <SubTree ID="TurnNeedle"/>
+      </Sequence>
       <MayRecover error_code="{error}" unless="arm_not_ready;unsupervised;shutdown;unknown_grip;no_server;impossible_goal"/>
-    </Switch2>
+    </Switch3>
   </BehaviorTree>
 
   <BehaviorTree ID="PickUpNeedle" _description="Find a needle that has fallen on the board, pinch it and lift it.">
@@ -155,6 +221,13 @@
   <TreeNodesModel>
     <SubTree ID="Retreat">
       <input_port name="planner" default="auto"/>
+    </SubTree>
+    <SubTree ID="SeeWrist">
+      <input_port name="arm">The name of one of the cell's arms.</input_port>
+      <input_port name="unless_within" default="0">As for LocateTool.</input_port>
+    </SubTree>
+    <SubTree ID="ReadyNeedle">
+      <inout_port name="checked">Whether CheckTools has run already.</inout_port>
     </SubTree>
     <SubTree ID="Track">
       <input_port name="readings" default="12">For each look.</input_port>
@@ -188,6 +261,7 @@
     </SubTree>
     <SubTree ID="NeedleToGoal">
       <input_port name="planner" default="auto">For the moves between the grasps.</input_port>
+      <input_port name="tools_checked" default="false">Whether CheckTools has run already.</input_port>
     </SubTree>
   </TreeNodesModel>
 </root>

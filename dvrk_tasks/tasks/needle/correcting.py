@@ -25,6 +25,11 @@ def _planning_time(goal: Any, cell: NeedleCell) -> float:
     return cell.sim.latency.plan if goal.planner in ("straight", "auto") else cell.sim.latency.search
 
 
+def _corrects(trajectory: Trajectory, step: NeedleStep) -> bool:
+    from_first_plan = np.abs(trajectory.positions[-1] - step.joints)[:JAW]
+    return bool(from_first_plan.max() > _CORRECTION)
+
+
 class _PlanLocally(Served[G, PlanResult]):
     usual_deadline = FOR_A_SEARCH
     scene = NAME
@@ -44,11 +49,7 @@ class _CorrectStep(_PlanLocally[G]):
     @override
     def on_result(self, result: PlanResult) -> None:
         super().on_result(result)
-        self.run.tally["corrections"] += int(self._corrects(result.trajectory))
-
-    def _corrects(self, trajectory: Trajectory) -> bool:
-        from_first_plan = np.abs(trajectory.positions[-1] - self.step_.joints)[:JAW]
-        return bool(from_first_plan.max() > _CORRECTION)
+        self.run.tally["corrections"] += int(_corrects(result.trajectory, self.step_))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +103,66 @@ class PlanTakeNeedle(_CorrectStep[PlanTakeNeedleGoal]):
     def goal(self) -> PlanTakeNeedleGoal:
         step = self.step_
         return PlanTakeNeedleGoal(step.arm, step.jaws_from_needle, step.joints[ROLL], self.planner)
+
+
+@dataclass(frozen=True, eq=False)
+class PlanStandoffGoal:
+    """Bring open jaws to the standoff from a grasp of the needle that the other arm holds."""
+
+    arm: str
+    jaws_from_needle: Pose
+    near_roll: float = 0.0
+    planner: str = "auto"
+
+
+@planner("planning", _planning_time)
+def _plan_standoff(goal: PlanStandoffGoal, cell: NeedleCell, world: World) -> Trajectory:
+    from dvrk_tasks.tasks.needle.planning.approach import plan_standoff
+
+    return plan_standoff(cell, world, goal.arm, goal.jaws_from_needle, goal.near_roll, goal.planner)
+
+
+class PlanStandoff(_PlanLocally[PlanStandoffGoal]):
+    """Plan the way to `needle.standoff` short of a step's grasp, where the camera can look at the taker's tool."""
+
+    step_ = Input(NeedleStep, "A handoff.")
+
+    @override
+    def goal(self) -> PlanStandoffGoal:
+        step = self.step_
+        return PlanStandoffGoal(step.arm, step.jaws_from_needle, step.joints[ROLL], self.planner)
+
+
+@dataclass(frozen=True, eq=False)
+class PlanCloseInGoal:
+    """Bring open jaws from the standoff around the needle, with a still wrist if that is possible."""
+
+    arm: str
+    jaws_from_needle: Pose
+
+
+@planner("planning")
+def _plan_close_in(goal: PlanCloseInGoal, cell: NeedleCell, world: World) -> Trajectory:
+    from dvrk_tasks.tasks.needle.planning.approach import plan_close_in
+
+    return plan_close_in(cell, world, goal.arm, goal.jaws_from_needle)
+
+
+class PlanCloseIn(Served[PlanCloseInGoal, PlanResult]):
+    """Plan the last stretch from the standoff to a step's grasp. The wrist keeps still, so that a look at it holds."""
+
+    scene = NAME
+    step_ = Input(NeedleStep, "A handoff.")
+    trajectory = Output(Trajectory, "The move, for Move to follow.")
+
+    @override
+    def goal(self) -> PlanCloseInGoal:
+        return PlanCloseInGoal(self.step_.arm, self.step_.jaws_from_needle)
+
+    @override
+    def on_result(self, result: PlanResult) -> None:
+        self.trajectory = result.trajectory
+        self.run.tally["corrections"] += int(_corrects(result.trajectory, self.step_))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from dvrk_tasks.actions.context import Context
 from dvrk_tasks.actions.planning import PlanResult, planner
 from dvrk_tasks.behaviours.served import FOR_A_SEARCH, Served
 from dvrk_tasks.motion.trajectory import Trajectory
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.world import World
 from dvrk_tasks.tasks.needle.settings import NAME, NeedleCell
 from dvrk_tasks.tasks.needle.steps import NeedleStep
@@ -35,7 +36,9 @@ class PlanHandoffsResult:
 def _believed(context: Context) -> tuple[NeedleCell, World]:
     from dvrk_tasks.motion.cannula import out_of_cannulas
 
-    return context.cell, out_of_cannulas(context.cell, context.world())
+    world = context.world()
+    cell = corrected(context.cell, world)
+    return cell, out_of_cannulas(cell, world)
 
 
 @action("planning", "handoffs")

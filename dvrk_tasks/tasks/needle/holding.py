@@ -1,29 +1,46 @@
 """Leaves that answer from the belief and the cell, with no tracker."""
 
+from typing import cast
+
 from py_trees.common import Status
 from typing_extensions import override
 
 from dvrk_tasks.behaviours.served import ViewLeaf
 from dvrk_tasks.scene.view import View
-from dvrk_tasks.tasks.needle.settings import NAME
-from dvrk_tasks.tree.failure import UNMATCHED
-from dvrk_tasks.tree.ports import Output
+from dvrk_tasks.tasks.needle.goal import clearance
+from dvrk_tasks.tasks.needle.settings import NAME, NeedleCell
+from dvrk_tasks.tasks.needle.steps import NeedleStep
+from dvrk_tasks.tree.ports import Input, Output
+
+_SAFETY = 2.5
+"""A grasp's clearance must be this many times the root mean square of an arm's error, or the arm needs a look."""
 
 
-class BothHoldNeedle(ViewLeaf):
-    """Succeed if two arms hold the needle."""
+class ReadHolders(ViewLeaf):
+    """Put the names of the arms that hold the needle on the blackboard."""
 
     scene = NAME
-    giver = Output(str, "The arm that had it first.")
-    taker = Output(str, "The other.")
+    holder = Output(str, "The arm that has had it longest; empty if neither holds it.")
+    taker = Output(str, "The other arm if it holds the needle too, or else empty.")
 
     @override
     def look(self, view: View) -> Status:
         holders = [grip.arm for grip in view.world.grips if grip.body == NAME]
-        if len(holders) < 2:
-            return self.fail(UNMATCHED, "The needle is not held by two arms.")
-        self.giver = holders[0]
-        self.taker = holders[-1]
+        self.holder, self.taker, *_ = (*holders, "", "")
+        return Status.SUCCESS
+
+
+class ReadTolerance(ViewLeaf):
+    """Put on the blackboard how well the arms must be known to make a step's grasp with no look at the tools."""
+
+    scene = NAME
+    step_ = Input(NeedleStep, "A handoff.")
+    tolerance = Output(float, "In metres, for LocateTool's `unless_within`.")
+
+    @override
+    def look(self, view: View) -> Status:
+        step = self.step_
+        self.tolerance = clearance(cast(NeedleCell, view.cell), step.arm, step.jaws_from_needle) / _SAFETY
         return Status.SUCCESS
 
 
@@ -35,5 +52,5 @@ class ReadRelay(ViewLeaf):
 
     @override
     def look(self, view: View) -> Status:
-        self.handovers = view.cell.needle.relay
+        self.handovers = cast(NeedleCell, view.cell).needle.relay
         return Status.SUCCESS

@@ -7,13 +7,10 @@ from typing_extensions import override
 from dvrk_tasks.robot.transforms import angle_between
 from dvrk_tasks.sim.judge import Judge
 from dvrk_tasks.sim.truth import Truth
+from dvrk_tasks.tasks.needle.goal import GRASP_TOLERANCE, POSE_TOLERANCE
 from dvrk_tasks.tasks.needle.gripper import NeedleEvents
 from dvrk_tasks.tasks.needle.settings import NAME
 from dvrk_tasks.tasks.needle.shape import grip_error
-
-# How far from its goal the needle may end, in metres and radians: in the jaws, and in the world.
-GRASP_TOLERANCE = (0.001, 0.1)
-POSE_TOLERANCE = (0.002, 0.15)
 
 
 class NeedleJudge(Judge):

@@ -85,4 +85,4 @@ class TrackNeedle(Served[TrackNeedleGoal, TrackNeedleResult]):
         if self.expect != "any" and not result.estimate.secure:
             raise ActionError("insecure", f"{holder} has too little of the needle." if holder else "Nobody holds it.")
         if self.expect == "goal" and not result.at_goal_grasp:
-            raise ActionError("wrong_grasp", f"{holder}'s grasp is not the goal's.")
+            raise ActionError("wrong_grasp", f"{holder}'s grasp is not the goal's, or not known well enough to be.")

@@ -8,6 +8,7 @@ from dvrk_tasks.motion.grips import held_pose
 from dvrk_tasks.perception.cloud_kernel import clear_of_capsules
 from dvrk_tasks.robot.devices import DepthCamera, Region
 from dvrk_tasks.robot.transforms import apply, inverse
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.tool import tool_capsules, world_from_jaws
 from dvrk_tasks.scene.world import WorldKeeper
 from dvrk_tasks.tasks.needle.driver import FINGER_LENGTH
@@ -37,8 +38,8 @@ class DepthTracker:
 
     def read(self, body: str, count: int) -> list[Pose]:
         """The needle's pose, from a fresh image."""
-        cell = self._cell
         world = self._keeper.world()
+        cell = corrected(self._cell, world)
         shape = self._cell.needle.shape
         if not world.grips:
             raise ActionError("no_needle", "The depth camera finds the needle only in an arm's jaws.")

@@ -2,7 +2,7 @@
 
 A tracker's error is mostly an offset, which no averaging removes. One that is fixed in the world shows when the needle
 turns. One that turns with the needle shows against the first grip, which is told, and against the middle of the jaws.
-Allowing for the second kind costs accuracy where there is none. So filters run side by side, with and without it, and
+Allowing for an offset costs accuracy where there is none. So filters run side by side, with and without each, and
 the one that has foretold the readings best gives the answer.
 """
 
@@ -15,7 +15,7 @@ from scipy.spatial.transform import Rotation
 
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.robot.transforms import angle_between, apply
+from dvrk_tasks.robot.transforms import angle_between, apply, inverse
 from dvrk_tasks.tasks.needle.perception.grip_state import GRIP, NEEDLE, WORLD, GripState
 from dvrk_tasks.tasks.needle.perception.readings import Consensus
 from dvrk_tasks.tasks.needle.shape import NeedleShape
@@ -29,14 +29,14 @@ _UNSEEN_GRASP = np.repeat([6e-4, 0.4], 3)
 """Of a grip whose making the filter did not follow."""
 _LOST = np.repeat([3e-3, 0.4], 3)
 """Of a grip that look after look has contradicted."""
-_WORLD_OFFSET = np.repeat([3e-3, 0.15], 3)
+_WORLD_OFFSETS = [np.repeat(sizes, 3) for sizes in product((3e-4, 3e-3), (0.005, 0.15))]
 _NEEDLE_OFFSETS = [np.repeat(sizes, 3) for sizes in product((5e-5, 1.5e-3), (0.003, 0.15))]
-"""One for each filter."""
+"""Each shift and turn is either slight or large, and there is a filter for each combination."""
 _DRIFT = np.repeat([2e-5, 0.0005], 3)
 """Of the grip and the world's offset between two looks, so that no number of looks makes either certain."""
 _KINEMATICS = np.repeat([0.5, 27.0], 3)
 """Of an arm, for each metre that its tips are expected to be out."""
-_LEAST_KINEMATICS = np.repeat([5e-5, 0.008], 3)
+_LEAST_KINEMATICS = np.repeat([5e-5, 0.011], 3)
 
 _FORGETTING = (0.02, 0.07)
 """Metres and radians that jaws move, over which their error becomes another."""
@@ -44,7 +44,7 @@ _SLIP_UNASKED = math.log(0.001)
 """The odds that the needle has moved in the jaws with no handoff."""
 _READING_ODDS = math.log(3)
 """By how much each reading makes its group the likelier to be the true one."""
-_RULED_OUT = -40.0
+_RULED_OUT = -14.0
 """The log of the odds at which a filter is dropped."""
 _SURPRISE = 60.0
 """A sum of squared residuals, in standard deviations, above which a look is not believed."""
@@ -60,7 +60,7 @@ class Holder:
     world_from_jaws: Pose
     jaws_from_needle: Pose
     tip_error: float
-    """How far its tips are expected to be out, as a root mean square. It changes whenever the camera sees them."""
+    """How far its tips are expected to be out, as a root mean square."""
 
     @property
     def deviations(self) -> Array:
@@ -77,8 +77,9 @@ class NeedleFilter:
         self._told = told
         self._last: Holder | None = None
         self._refusals = 0
-        blank = GripState(np.eye(4), np.zeros(3), np.zeros(24), np.zeros((24, 24))).loosened(WORLD, _WORLD_OFFSET)
-        self._states = [blank.loosened(NEEDLE, offset) for offset in _NEEDLE_OFFSETS]
+        blank = GripState(np.eye(4), np.zeros(3), np.zeros(24), np.zeros((24, 24)))
+        offsets = product(_WORLD_OFFSETS, _NEEDLE_OFFSETS)
+        self._states = [blank.loosened(WORLD, world).loosened(NEEDLE, own) for world, own in offsets]
 
     @property
     def best(self) -> GripState:
@@ -95,7 +96,7 @@ class NeedleFilter:
         """Take in one look at a needle at rest. Raises ActionError if no group of its readings can be believed."""
         priors = [self._carried_on(state, holder) for state in self._states]
         if self._refusals >= _MOST_REFUSALS:
-            priors = [state.loosened(GRIP, _LOST).loosened(WORLD, _WORLD_OFFSET) for state in priors]
+            priors = [state.loosened(GRIP, _LOST).loosened(WORLD, _WORLD_OFFSETS[-1]) for state in priors]
         options = [[_explained(prior, holder, group) for prior in priors] for group in groups]
         scores = [
             max(state.log_weight for state in states) + _READING_ODDS * group.count
@@ -111,12 +112,13 @@ class NeedleFilter:
         self._told = None
         self._last = replace(holder, jaws_from_needle=self.best.apparent_grip)
 
-    def doubt(self, point: Array) -> tuple[float, float]:
-        """The grip's standard deviations where they are largest: in metres at a point of the needle, and in radians.
+    def doubt(self) -> tuple[float, float]:
+        """The grip's standard deviations where they are largest: in metres at the jaws, and in radians.
 
         They include how far the filters disagree.
         """
         best = self.best
+        point = apply(inverse(best.grip), best.pivot)
         weights = np.exp([state.log_weight for state in self._states])
         spread = np.zeros((6, 6))
         for state, weight in zip(self._states, weights / weights.sum(), strict=True):

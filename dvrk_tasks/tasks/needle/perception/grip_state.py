@@ -78,7 +78,7 @@ class GripState:
     def handed_over(self, grip: Pose, pivot: Array, arm_deviations: Array) -> "GripState":
         """The taker's grip is as wrong as the needle's pose was, less the taker's own error."""
         taker_from_giver = grip @ inverse(self.apparent_grip)
-        passed_on = _lever(pivot - apply(taker_from_giver, self.pivot)) @ np.kron(np.eye(2), taker_from_giver[:3, :3])
+        passed_on = _lever(pivot - apply(taker_from_giver, self.pivot)) @ _axes(taker_from_giver)
         in_world = np.eye(_SIZE)
         in_world[GRIP, GRIP] = passed_on
         in_world[GRIP, ARM] = passed_on
@@ -122,9 +122,9 @@ class GripState:
         shift = seen[:3, 3] - place - errors[WORLD][:3]
         residual = np.append(shift, Rotation.from_matrix(seen[:3, :3] @ turn.T).as_rotvec())
 
-        by_jaws = _lever(place - apply(jaws, pivot)) @ np.kron(np.eye(2), jaws[:3, :3])
+        by_jaws = _lever(place - apply(jaws, pivot)) @ _axes(jaws)
         by_jaws[3:] = world_turn @ by_jaws[3:]
-        by_needle = np.kron(np.eye(2), needle[:3, :3])
+        by_needle = _axes(needle)
         by_needle[3:] = world_turn @ by_needle[3:]
         slopes = np.hstack([by_jaws, by_jaws, np.eye(6), by_needle])
         for part in (WORLD, NEEDLE):  # To first order, how a turn changes with its rotation vector.
@@ -157,6 +157,14 @@ def _lever(arm: Array) -> Array:
     """From a small shift and turn at one point, to those at a point so far from it."""
     matrix = np.eye(6)
     matrix[:3, 3:] = -_cross(arm)
+    return matrix
+
+
+def _axes(a_from_b: Pose) -> Array:
+    """From a small shift and turn along one frame's axes, to those along another's."""
+    matrix = np.zeros((6, 6))
+    matrix[:3, :3] = a_from_b[:3, :3]
+    matrix[3:, 3:] = a_from_b[:3, :3]
     return matrix
 
 

@@ -1,5 +1,6 @@
 """Answers TrackNeedle."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +9,13 @@ from dvrk_tasks.actions.context import Context
 from dvrk_tasks.arrays import Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot.transforms import inverse
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.tool import world_from_jaws
-from dvrk_tasks.scene.world import Body, Sighting
+from dvrk_tasks.scene.world import Body, Sighting, World
+from dvrk_tasks.tasks.needle.goal import is_goal_grasp
 from dvrk_tasks.tasks.needle.perception.depth_tracker import DepthTracker
 from dvrk_tasks.tasks.needle.perception.fusion import Holder, NeedleFilter
-from dvrk_tasks.tasks.needle.perception.readings import consensuses
-from dvrk_tasks.tasks.needle.planning.plan import is_goal_grasp
+from dvrk_tasks.tasks.needle.perception.readings import Consensus, consensuses
 from dvrk_tasks.tasks.needle.settings import NAME, NeedleCell
 from dvrk_tasks.tasks.needle.steps import NeedleEstimate
 from dvrk_tasks.tasks.needle.tracking import TrackNeedleGoal, TrackNeedleResult
@@ -39,40 +41,43 @@ class Tracking:
 
     def __call__(self, goal: TrackNeedleGoal) -> TrackNeedleResult:
         """Read the needle's pose, put it into the belief, and judge the grasp of the arm that took it last."""
-        cell = self._cell
-        if not cell.has(NAME) or not 1 <= goal.readings <= _MOST_READINGS:
+        if not self._cell.has(NAME) or not 1 <= goal.readings <= _MOST_READINGS:
             raise ActionError("bad_goal", f"Tracking needs scene=needle, and 1 to {_MOST_READINGS} readings.")
         readings = self._read(goal.readings)
         world = self._keeper.world()
+        cell = corrected(self._cell, world)
         jaws = {grip.arm: world_from_jaws(cell.arms[grip.arm], world.arm(grip.arm).measured) for grip in world.grips}
-        fused = None
-        if not goal.fuse or isinstance(self._tracker, DepthTracker):
-            pose = readings[-1]
-        elif not (groups := consensuses(readings, goal.readings)):
-            raise ActionError("no_needle", "Too few of the tracker's readings agree on a needle at rest.")
-        elif world.grips:
-            first = world.grips[0]
-            self._filter.update(
-                Holder(first.arm, jaws[first.arm], first.jaws_from_object, cell.motion.tip_error), groups
-            )
-            fused = self._filter.best.grip
-            pose = jaws[first.arm] @ self._filter.best.apparent_grip
-        else:
-            pose = self._filter.loose(groups[0])
+        fuses = goal.fuse and not isinstance(self._tracker, DepthTracker)
+        pose = self._fused(cell, world, jaws, consensuses(readings, goal.readings)) if fuses else readings[-1]
         grips = tuple(replace(grip, jaws_from_object=inverse(jaws[grip.arm]) @ pose) for grip in world.grips)
         self._keeper.observe(Sighting((Body(NAME, NAME, pose),), grips=grips))
         if not grips:
             return TrackNeedleResult(NeedleEstimate(pose, "", np.eye(4), False), False)
         holder = grips[-1].arm
         grip = grips[-1].jaws_from_object
-        if fused is not None and len(grips) == 1:
-            grip = fused
+        doubt = (0.0, 0.0)
+        if fuses and len(grips) == 1:
+            grip = self._filter.best.grip
+            doubt = self._filter.doubt()
         crossing = cell.needle.shape.crossing(grip)
         secure = crossing is not None and bool(crossing.is_secure(_SPARE))
         estimate = NeedleEstimate(pose, holder, grip, secure)
         if isinstance(self._tracker, DepthTracker) and (fit := self._tracker.fit):
             estimate = replace(estimate, rmse=fit.rmse, coverage=fit.coverage)
-        return TrackNeedleResult(estimate, is_goal_grasp(cell, holder, grip))
+        return TrackNeedleResult(estimate, is_goal_grasp(cell, holder, grip, doubt))
+
+    def _fused(self, cell: NeedleCell, world: World, jaws: Mapping[str, Pose], groups: list[Consensus]) -> Pose:
+        """`world_from_needle`, by the filter."""
+        if not groups:
+            raise ActionError("no_needle", "Too few of the tracker's readings agree on a needle at rest.")
+        if not world.grips:
+            return self._filter.loose(groups[0])
+        grip = world.grips[0]
+        correction = world.correction(grip.arm)
+        wrist_is_seen = correction is not None and correction.passing.any()
+        tip_error = cell.sight.accuracy if wrist_is_seen else cell.motion.tip_error
+        self._filter.update(Holder(grip.arm, jaws[grip.arm], grip.jaws_from_object, tip_error), groups)
+        return jaws[grip.arm] @ self._filter.best.apparent_grip
 
     def _read(self, count: int) -> list[Pose]:
         try:

@@ -35,10 +35,15 @@ def standoff(cell: NeedleCell, arm: str, joints: Joints, jaws: Pose | None = Non
 def ways_home(cell: NeedleCell, arm: str, joints: Joints, jaws: Pose | None = None) -> list[Array]:
     """Knots from a grasp, with the jaws open: directly from the standoff, or else back along the shaft first."""
     opened = np.append(joints[:JAW], cell.needle.opening)
-    home = cell.waiting(arm)
     back = standoff(cell, arm, opened, jaws)
     if back is None:
         return []
+    return [np.vstack([opened, way]) for way in ways_from_standoff(cell, arm, back)]
+
+
+def ways_from_standoff(cell: NeedleCell, arm: str, back: Joints) -> list[Array]:
+    """The same from the standoff on."""
+    home = cell.waiting(arm)
     drawn_in = back.copy()
     drawn_in[INSERTION] = max(home[INSERTION], back[INSERTION] - _DRAWN_IN)
-    return [np.array([opened, back, home]), np.array([opened, back, drawn_in, home])]
+    return [np.array([back, home]), np.array([back, drawn_in, home])]

@@ -131,19 +131,33 @@ def require_way_out(
     _way_home(cell, after, giver.name, "straight" if planner == "straight" else "auto")
 
 
+def wanted_jaws(cell: NeedleCell, world: World, arm: str, jaws_from_needle: Pose) -> Pose:
+    """`world_from_jaws` for a grasp of the needle as the other arm now holds it."""
+    grip = sole_grip(cell, world)
+    if grip.arm == arm:
+        raise ActionError("jaws_full", f"{arm} already holds the needle.")
+    return held_pose(cell, world, grip) @ inverse(jaws_from_needle)
+
+
+def joints_to_take(cell: NeedleCell, world: World, arm: str, jaws_from_needle: Pose, near_roll: float) -> Joints:
+    """For that grasp, with open jaws. Raises ActionError if it is out of reach."""
+    return _reach(cell, arm, wanted_jaws(cell, world, arm, jaws_from_needle), cell.needle.opening, near_roll)
+
+
+def no_room_to_take(arm: str) -> ActionError:
+    """For a grasp whose last stretch is blocked."""
+    return ActionError("no_room", f"{arm} has no room to bring its jaws around the needle.")
+
+
 def plan_take_needle(
     cell: NeedleCell, world: World, arm: str, jaws_from_needle: Pose, near_roll: float, planner: str
 ) -> Trajectory:
     """To open jaws around the needle as it now lies, with the last stretch straight along them."""
-    grip = sole_grip(cell, world)
-    if grip.arm == arm:
-        raise ActionError("jaws_full", f"{arm} already holds the needle.")
+    goal = joints_to_take(cell, world, arm, jaws_from_needle, near_roll)
     mover = FreeMover(cell, world, arm)
-    jaws = held_pose(cell, world, grip) @ inverse(jaws_from_needle)
-    goal = _reach(cell, arm, jaws, cell.needle.opening, near_roll)
     back = standoff(cell, arm, goal)
     if back is None or not mover.is_clear(np.array([back, goal])):
-        raise ActionError("no_room", f"{arm} has no room to bring its jaws around the needle.")
+        raise no_room_to_take(arm)
     require_way_out(cell, world, arm, goal, jaws_from_needle, planner)
     if planner in ("straight", "auto"):
         for way_home in ways_home(cell, arm, goal):

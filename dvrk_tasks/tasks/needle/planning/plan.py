@@ -5,25 +5,21 @@ from typing import cast
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.arrays import Array
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.paths import stopping
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.robot.kinematics import why_out_of_reach
 from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.robot.transforms import angle_between
 from dvrk_tasks.scene.clearway import Clearway
 from dvrk_tasks.scene.world import Grip, World
+from dvrk_tasks.tasks.needle.goal import is_goal_grasp
 from dvrk_tasks.tasks.needle.planning.grasps import HOLDING
 from dvrk_tasks.tasks.needle.planning.hybrid import HybridPlanner
 from dvrk_tasks.tasks.needle.planning.shortening import shorten
 from dvrk_tasks.tasks.needle.planning.space import HandoffSpace, State
 from dvrk_tasks.tasks.needle.settings import NAME, NeedleCell, NeedleState
-from dvrk_tasks.tasks.needle.shape import grip_error
 from dvrk_tasks.tasks.needle.steps import NeedleStep
-
-GOOD_ENOUGH = 0.0006, 0.06
-"""A grasp this near to the goal's, in metres and radians, is kept. The referee allows 1 mm and 0.1 rad."""
 
 
 def sole_grip(cell: NeedleCell, world: World) -> Grip:
@@ -35,19 +31,6 @@ def sole_grip(cell: NeedleCell, world: World) -> Grip:
     if len(world.grips) > 1:
         raise ActionError("shared_grasp", "Both arms hold the needle.")
     return world.grips[0]
-
-
-def is_goal_grasp(cell: NeedleCell, arm: str, jaws_from_needle: Pose) -> bool:
-    """Whether this is the goal's arm, with a grasp within `GOOD_ENOUGH` of the goal's."""
-    goal = cell.needle.goal
-    shape = cell.needle.shape
-    if goal is None or goal.arm != arm:
-        return False
-    wanted = goal.grasp.grip(shape)
-    distance = grip_error(jaws_from_needle, wanted, shape)
-    angle = angle_between(jaws_from_needle, wanted)
-    most_distance, most_angle = GOOD_ENOUGH
-    return distance <= most_distance and angle <= most_angle
 
 
 def placed_state(space: HandoffSpace, wanted: NeedleState, grasp: int) -> tuple[State, str]:
