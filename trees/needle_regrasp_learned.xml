@@ -4,17 +4,19 @@
 
   <BehaviorTree ID="NeedleRegraspLearned" _description="Pass the needle to the preferred grasp with a trained policy, after Chiu et al.">
     <Sequence>
+      <Script code="checked := false"/>
       <ForceSuccess>
-        <SubTree ID="LearnedRegrasp"/>
+        <Sequence>
+          <SubTree ID="ReadyNeedle" checked="{checked}"/>
+          <SubTree ID="LearnedRegrasp"/>
+        </Sequence>
       </ForceSuccess>
-      <SubTree ID="NeedleToGoal" name="Carry to the goal, or fall back on the sampling planner"/>
+      <SubTree ID="NeedleToGoal" name="Carry to the goal, or fall back on the sampling planner" tools_checked="{checked}"/>
     </Sequence>
   </BehaviorTree>
 
   <BehaviorTree ID="LearnedRegrasp">
     <Sequence>
-      <SubTree ID="Retreat"/>
-      <SubTree ID="Look"/>
       <RecoveryNode number_of_retries="2">
         <PlanRegrasp taker="{taker}" giver="{giver}" trajectory="{trajectory}" error_code="{error}"/>
         <Sequence name="Re-pose the holding arm">

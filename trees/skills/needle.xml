@@ -112,22 +112,31 @@
     </IfThenElse>
   </BehaviorTree>
 
-  <BehaviorTree ID="CheckNeedleTools" _description="CheckTools. The needle may leave a tool no room to show itself, and its look at the standoff must then do.">
-    <Fallback>
-      <SubTree ID="CheckTools"/>
-      <Sequence name="One at a time">
-        <ListArms arms="{_arms}"/>
-        <ForEach items="{_arms}" item="{arm}">
-          <Fallback>
-            <RecoveryNode number_of_retries="0" error_code="{error}">
-              <SubTree ID="CheckTool" arm="{arm}" afresh="false"/>
-              <AlwaysFailure/>
-            </RecoveryNode>
-            <FailedWith error_code="{error}" codes="no_path;no_room;unreachable"/>
-          </Fallback>
-        </ForEach>
-      </Sequence>
-    </Fallback>
+  <BehaviorTree ID="CheckNeedleTools" _description="As CheckTools, but the holder only turns where it is: a pose for showing a tool may bend its wrist into the needle.">
+    <Sequence>
+      <ReadHolders holder="{holder}"/>
+      <RecoveryNode name="The holder" number_of_retries="6" error_code="{error}">
+        <Fallback>
+          <LocateTool arm="{holder}" check="true" afresh="true" error_code="{error}"/>
+          <FailedWith name="More looks follow" error_code="{error}" codes="unsure"/>
+        </Fallback>
+        <Sequence>
+          <FailedWith error_code="{error}" codes="hidden;no_image;moving"/>
+          <SubTree ID="TurnNeedle"/>
+        </Sequence>
+      </RecoveryNode>
+      <ListArms arms="{_arms}"/>
+      <ForEach name="The others" items="{_arms}" item="{arm}">
+        <Fallback>
+          <ScriptCondition code="arm == holder"/>
+          <RecoveryNode number_of_retries="0" error_code="{error}">
+            <SubTree ID="CheckTool" arm="{arm}"/>
+            <AlwaysFailure/>
+          </RecoveryNode>
+          <FailedWith name="The needle is in the way, so the look at the standoff must do" error_code="{error}" codes="no_path;no_room"/>
+        </Fallback>
+      </ForEach>
+    </Sequence>
   </BehaviorTree>
 
   <BehaviorTree ID="ReadyNeedle" _description="Learn the jaws, compare the tools with the camera, send the idle arm home, and look at the needle.">
@@ -162,7 +171,13 @@
           <ForEach items="{steps}" item="{step}">
             <IfThenElse>
               <IsTransfer step="{step}"/>
-              <SubTree ID="Carry" step="{step}" planner="{planner}"/>
+              <Sequence>
+                <Fallback>
+                  <IsMidway step="{step}" steps="{steps}"/>
+                  <AimNeedle step="{step}" aimed="{step}"/>
+                </Fallback>
+                <SubTree ID="Carry" step="{step}" planner="{planner}"/>
+              </Sequence>
               <SubTree ID="HandOff" step="{step}" planner="{planner}"/>
             </IfThenElse>
           </ForEach>
@@ -227,7 +242,7 @@
       <input_port name="unless_within" default="0">As for LocateTool.</input_port>
     </SubTree>
     <SubTree ID="ReadyNeedle">
-      <inout_port name="checked">Whether CheckTools has run already.</inout_port>
+      <inout_port name="checked">Whether the tools have been compared with the camera.</inout_port>
     </SubTree>
     <SubTree ID="Track">
       <input_port name="readings" default="12">For each look.</input_port>
@@ -261,7 +276,7 @@
     </SubTree>
     <SubTree ID="NeedleToGoal">
       <input_port name="planner" default="auto">For the moves between the grasps.</input_port>
-      <input_port name="tools_checked" default="false">Whether CheckTools has run already.</input_port>
+      <input_port name="tools_checked" default="false">Whether the tools have been compared with the camera.</input_port>
     </SubTree>
   </TreeNodesModel>
 </root>

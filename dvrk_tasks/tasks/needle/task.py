@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from dvrk_tasks.sim.truth import Truth
     from dvrk_tasks.tasks.needle.judge import NeedleJudge
 
-from dvrk_tasks.tasks.needle import correcting, handoffs, holding, step_leaves, tracking
+from dvrk_tasks.tasks.needle import aiming, correcting, handoffs, holding, step_leaves, tracking
 
-_MODULES = (tracking, handoffs, correcting, step_leaves, holding)
+_MODULES = (tracking, aiming, handoffs, correcting, step_leaves, holding)
 _IN_VIEW = 3
 """In the needle's radii, from its centre: the jaws are one away, and the tracker looks two around them."""
 _VIEW_MARGIN = 0.01

@@ -8,14 +8,16 @@ import numpy as np
 from dvrk_tasks.actions.context import Context
 from dvrk_tasks.arrays import Pose
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.robot.transforms import inverse
+from dvrk_tasks.robot.transforms import inverse, translation
 from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.tool import world_from_jaws
 from dvrk_tasks.scene.world import Body, Sighting, World
 from dvrk_tasks.tasks.needle.goal import is_goal_grasp
 from dvrk_tasks.tasks.needle.perception.depth_tracker import DepthTracker
 from dvrk_tasks.tasks.needle.perception.fusion import Holder, NeedleFilter
+from dvrk_tasks.tasks.needle.perception.grip_state import WORLD
 from dvrk_tasks.tasks.needle.perception.readings import Consensus, consensuses
+from dvrk_tasks.tasks.needle.perception.witnesses import agreed_shift, arms_shifts
 from dvrk_tasks.tasks.needle.settings import NAME, NeedleCell
 from dvrk_tasks.tasks.needle.steps import NeedleEstimate
 from dvrk_tasks.tasks.needle.tracking import TrackNeedleGoal, TrackNeedleResult
@@ -65,6 +67,12 @@ class Tracking:
         if isinstance(self._tracker, DepthTracker) and (fit := self._tracker.fit):
             estimate = replace(estimate, rmse=fit.rmse, coverage=fit.coverage)
         return TrackNeedleResult(estimate, is_goal_grasp(cell, holder, grip, doubt))
+
+    def as_the_camera_has_it(self, pose: Pose) -> Pose:
+        """A pose of the cell's world."""
+        by_arms = arms_shifts(self._cell, self._keeper.world(), pose[:3, 3])
+        by_tracker = None if isinstance(self._tracker, DepthTracker) else -self._filter.best.errors[WORLD][:3]
+        return translation(agreed_shift(by_arms, by_tracker)) @ pose
 
     def _fused(self, cell: NeedleCell, world: World, jaws: Mapping[str, Pose], groups: list[Consensus]) -> Pose:
         """`world_from_needle`, by the filter."""

@@ -92,8 +92,14 @@ def plan_retreat(cell: NeedleCell, world: World, arm: str, planner: str) -> Traj
     arm = arm or world.other_arm(sole_grip(cell, world).arm).name
     if world.grip(arm):
         raise ActionError("jaws_full", f"{arm} still holds the needle.")
-    knots = _way_home(cell, world, arm, planner)
-    ways = (stopping(way, cell.rate_limits) for way in chain([knots], _other_ways_out(cell, world, arm, planner)))
+    others = _other_ways_out(cell, world, arm, planner)
+    try:
+        knots = _way_home(cell, world, arm, planner)
+    except ActionError:
+        if (aside := next(others, None)) is None:
+            raise
+        knots = aside
+    ways = (stopping(way, cell.rate_limits) for way in chain([knots], others))
     model = CollisionModel(cell, world)
     other = world.other_arm(arm)
     there = model.sweep(other.name, other.resting[None])
