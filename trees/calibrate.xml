@@ -23,28 +23,34 @@
           <LocateFiducials arm="{_arm}" afresh="true"/>
         </RetryUntilSuccessful>
       </ForEach>
+      <Script code="_hemmed_in := false"/>
       <ForEach items="{_arms}" item="{_arm}">
-        <Sequence>
-          <Repeat num_cycles="7">
-            <Sequence>
-              <PlanShowFiducials arm="{_arm}" trajectory="{_step}"/>
-              <Move name="Step" trajectory="{_step}"/>
-              <AwaitArmAtRest name="Settle" trajectory="{_step}" readings="20"/>
-              <RetryUntilSuccessful num_attempts="3">
-                <LocateFiducials arm="{_arm}"/>
-              </RetryUntilSuccessful>
-            </Sequence>
-          </Repeat>
-          <SubTree ID="ParkFiducials" arm="{_arm}"/>
-        </Sequence>
+        <Fallback>
+          <SubTree ID="ShowFiducials" arm="{_arm}" error="{_error}"/>
+          <FailedWith name="Let the others go first" error_code="{_error}" codes="no_path" _onSuccess="_hemmed_in := true"/>
+        </Fallback>
+      </ForEach>
+      <ForEach name="Again, with more room" items="{_arms}" item="{_arm}" _successIf="!_hemmed_in">
+        <SubTree ID="ShowFiducials" arm="{_arm}" error="{_error}"/>
       </ForEach>
     </Sequence>
   </BehaviorTree>
 
-  <BehaviorTree ID="ParkFiducials" _description="Send an arm to wait beside the board, with its cross held tight.">
+  <BehaviorTree ID="ShowFiducials" _description="Step and look until an arm's base is known, and park it.">
     <Sequence>
-      <PlanParkFiducials arm="{arm}" trajectory="{_way}"/>
-      <Move name="Park" trajectory="{_way}"/>
+      <Script code="error := ''"/>
+      <Repeat num_cycles="7">
+        <Sequence>
+          <PlanShowFiducials arm="{arm}" trajectory="{_move}" error_code="{error}"/>
+          <Move name="Step" trajectory="{_move}"/>
+          <AwaitArmAtRest name="Settle" trajectory="{_move}" readings="20"/>
+          <RetryUntilSuccessful num_attempts="3">
+            <LocateFiducials arm="{arm}"/>
+          </RetryUntilSuccessful>
+        </Sequence>
+      </Repeat>
+      <PlanParkFiducials arm="{arm}" trajectory="{_move}" error_code="{error}"/>
+      <Move name="Park" trajectory="{_move}"/>
     </Sequence>
   </BehaviorTree>
 
@@ -52,7 +58,10 @@
     <Sequence>
       <ListArms arms="{_arms}"/>
       <ForEach items="{_arms}" item="{_idle}">
-        <SubTree ID="ParkFiducials" name="Park the other arm" arm="{_idle}" _skipIf="_idle == arm"/>
+        <Sequence name="Park the other arm" _skipIf="_idle == arm">
+          <PlanParkFiducials arm="{_idle}" trajectory="{_way}"/>
+          <Move name="Park" trajectory="{_way}"/>
+        </Sequence>
       </ForEach>
       <SubTree ID="Collect" name="Collect to fit" arm="{arm}" purpose="fit"/>
       <FitCables arm="{arm}"/>

@@ -1,14 +1,17 @@
 """A random, smooth, collision-free path over which to measure an arm."""
 
+from itertools import islice
+
 import numpy as np
 
+from dvrk_tasks.arrays import Array
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.robot.kinematics import why_out_of_reach
 from dvrk_tasks.robot.model import INSERTION
 from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.world import World
-from dvrk_tasks.tasks.fiducials.room import Room, outer_joints, sampling_box
+from dvrk_tasks.tasks.fiducials.room import ON_THE_WAY, Room, outer_joints, sampling_box
 from dvrk_tasks.tasks.fiducials.settings import FiducialCell
 
 _WRIST_RANGE = np.array([3.6, 1.25, 1.25])
@@ -18,6 +21,7 @@ _STEP = np.array([0.005, 0.004, 0.002, 0.22, 0.1, 0.1])
 _WHIM = 0.07
 """The chance at each step that a coordinate turns towards a new target, which gives small reversals too."""
 _MOST_REFUSALS = 200
+_MOST_SEARCHES = 6
 
 
 def why_out_of_range(cell: FiducialCell) -> str:
@@ -32,32 +36,48 @@ def why_out_of_range(cell: FiducialCell) -> str:
 
 def wander(cell: FiducialCell, world: World, arm: str, count: int, rng: np.random.Generator) -> tuple[Trajectory, ...]:
     """Short moves, each from rest to rest. Every coordinate chases a random target of its own."""
+    if not count:
+        return ()
     room = Room(cell, world, arm)
     lowest, highest = sampling_box(cell)
     low = np.append(lowest, -_WRIST_RANGE)
     high = np.append(highest, _WRIST_RANGE)
-    joints = room.start
-    place = (low + high) / 2
+    place, first = _way_in(cell, world, arm, rng)
+    moves = [first]
     speed = np.zeros(6)
     target = rng.uniform(low, high)
     refusals = 0
-    moves = list[Trajectory]()
     while len(moves) < count:
         turning = (rng.random(6) < _WHIM) | (np.abs(target - place) < _STEP)
         target = np.where(turning, rng.uniform(low, high), target)
         speed = 0.5 * speed + 0.5 * np.clip(target - place, -_STEP, _STEP)
-        goal = room.joints_at(*np.split(place + speed, 2))
-        if goal[INSERTION] >= room.least_insertion and (move := room.move(joints, goal)):
-            moves.append(move if moves else room.tightening_first(move))
+        if move := room.move(moves[-1].positions[-1], room.joints_at(*np.split(place + speed, 2))):
+            moves.append(move)
             place = place + speed
-            joints = goal
             refusals = 0
         elif refusals >= _MOST_REFUSALS:
-            raise ActionError("no_path", f"{arm} has no room to move its fiducials above the board.")
+            raise _no_room(arm)
         else:
             target = rng.uniform(low, high)
             speed = np.zeros(6)
             refusals += 1
-            if not moves:  # Start somewhere else, with a straight wrist.
-                place = rng.uniform(low, high) * (1, 1, 1, 0, 0, 0)
     return tuple(moves)
+
+
+def _way_in(cell: FiducialCell, world: World, arm: str, rng: np.random.Generator) -> tuple[Array, Trajectory]:
+    """The first coordinates, with a straight wrist, and the move to them."""
+    room = Room(cell, world, arm, ON_THE_WAY)
+    lowest, highest = sampling_box(cell)
+    places = np.vstack([np.zeros(3), rng.uniform(lowest, highest, (_MOST_REFUSALS, 3))])
+    places[0, 2] = highest[2]
+    goals = ((place, room.joints_at(place, np.zeros(3))) for place in places)
+    roomy = (each for each in goals if each[1][INSERTION] >= room.least_insertion and room.fits(each[1]))
+    for place, goal in islice(roomy, _MOST_SEARCHES):
+        if route := room.route(goal):
+            return np.append(place, np.zeros(3)), route
+    raise _no_room(arm)
+
+
+def _no_room(arm: str) -> ActionError:
+    advice = "Clear the space, or use smaller fiducials."
+    return ActionError("no_path", f"{arm} has no room to move its fiducials above the board. {advice}")
