@@ -47,6 +47,13 @@
           <FailedWith name="Try another move" error_code="{_error}" codes="no_image;no_landmarks;no_path"/>
         </RecoveryNode>
       </Repeat>
+      <Fallback>
+        <Sequence>
+          <PlanReturn arm="{arm}" trajectory="{_move}" error_code="{_error}"/>
+          <Move trajectory="{_move}" error_code="{_error}"/>
+        </Sequence>
+        <FailedWith name="Or park where it is" error_code="{_error}" codes="no_path"/>
+      </Fallback>
       <SubTree ID="DrawBack" name="Park" arm="{arm}"/>
     </Sequence>
   </BehaviorTree>

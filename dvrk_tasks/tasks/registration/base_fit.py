@@ -12,8 +12,8 @@ _GUESS_ERRORS = np.array([0.1, 0.1, 0.1, 0.3, 0.3, 0.3])
 """Standard deviations of an entered pose against the board: metres along each axis, and radians about it."""
 _ARM_ERROR = 0.00025
 """Along each axis: how far a shaft's end strays from where its encoders put it."""
-_OUTLIER = 3.5
-"""Standard deviations at which a point counts for half. One that is partly hidden lies farther out."""
+_OUTLIER = 5.0
+"""Standard deviations at which a point counts for a quarter. One that is partly hidden lies farther out."""
 _STEPS = 12
 
 
@@ -45,7 +45,7 @@ def fit_base(guess: Pose, in_base: Points, seen: Points, eye: Array, depth_noise
         misses = np.einsum("nij,nj->ni", whiten, seen - placed)
         squares = (misses**2).sum(axis=1)
         is_settling = step < _STEPS // 2  # Until then, all points are far out.
-        trust = np.ones(len(seen)) if is_settling else 1 / (1 + squares / _OUTLIER**2)
+        trust = np.ones(len(seen)) if is_settling else (1 + squares / _OUTLIER**2) ** -2
 
         information = np.einsum("n,nki,nkj->ij", trust, slopes, slopes) + np.diag(_GUESS_ERRORS**-2)
         pull = np.einsum("n,nki,nk->i", trust, slopes, misses) + _difference(guess, pose) / _GUESS_ERRORS**2

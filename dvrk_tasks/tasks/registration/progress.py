@@ -108,6 +108,13 @@ class Progress:
 
     def next_move(self, arm: str) -> Trajectory:
         """A wider one. But an arm that has not been seen where it is first goes back to where it was."""
+        widening = self.widening(arm)
+        from_last_look = self._context.world().arm(arm).resting - self.arms[arm].joints[-1]
+        is_unseen = np.abs(from_last_look[:JAW]) @ LEVERS[:JAW] > _MOVED
+        return widening.way_back() if is_unseen else widening.wider_move(self._rng)
+
+    def widening(self, arm: str) -> Widening:
+        """The moves that are open to an arm now. All arms must have been told apart."""
         arms = {name: self._sighted(name) for name in (arm, *self._cell.arms.names)}
         world = self._context.world()
         cell = corrected(self._cell, world)
@@ -115,9 +122,7 @@ class Progress:
             model = CollisionModel(cell, world)
             tools = [tool_balls(model, name, arms[name].fit, self._first_joints[name][None])[0] for name in arms]
             self._space = SeenSpace(self._cloud, np.vstack(tools), self.world_from_camera)
-        widening = Widening(cell, world, arm, arms, self._space)
-        is_unseen = np.abs(world.arm(arm).resting - arms[arm].joints[-1])[:JAW] @ LEVERS[:JAW] > _MOVED
-        return widening.way_back() if is_unseen else widening.wider_move(self._rng)
+        return Widening(cell, world, arm, arms, self._space)
 
     def uncertainty(self, arm: str) -> float:
         """Of its tips, at the worst place over the board."""

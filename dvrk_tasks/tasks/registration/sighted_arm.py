@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Joints, Points, Pose
+from dvrk_tasks.robot.model import INSERTION
 from dvrk_tasks.robot.transforms import angle_between, apply, inverse
 from dvrk_tasks.scene.arms import ArmSettings
 from dvrk_tasks.scene.placements import placement_of
@@ -29,10 +30,14 @@ class SightedArm:
         self._landmarks = landmarks
         self._world_from_camera = world_from_camera
         self._noise = noise
+        self.eye: Array = world_from_camera[:3, 3]
+        """The camera's place."""
         self.settings = entered
         """With the base where the looks put it."""
         self.joints: list[Joints] = []
         """At each look."""
+        self.tried: list[Array] = []
+        """Where its shaft's end has been sent for a look."""
         self._seen: list[Points] = []
         self._in_base: list[Points] = []
         self._worked_out_at = entered.base.matrix
@@ -44,9 +49,13 @@ class SightedArm:
     def faces_camera(self, shaft_ends: Points) -> NDArray[np.bool_]:
         """For each place of the shaft's end, whether the camera sees enough of the shaft's side."""
         shafts = shaft_ends - self.settings.base.matrix[:3, 3]
-        rays = shaft_ends - self._world_from_camera[:3, 3]
+        rays = shaft_ends - self.eye
         lengths = np.linalg.norm(shafts, axis=1) * np.linalg.norm(rays, axis=1)
         return np.asarray(np.abs((shafts * rays).sum(axis=1)) < math.cos(_LEAST_SLANT) * lengths)
+
+    def is_on_first_line(self, joints: Joints) -> bool:
+        """Whether its shaft points as it did at the first look."""
+        return bool(np.abs(joints - self.joints[0])[:INSERTION].max() < _SAME_VIEW)
 
     def add(self, joints: Joints, seen: Points) -> None:
         """One more look, with a row of NaN for each landmark that it missed."""
@@ -55,8 +64,7 @@ class SightedArm:
         places = np.vstack(self._seen)
         found = np.isfinite(places[:, 0])
         in_base = self._places_in_base()
-        eye: Array = self._world_from_camera[:3, 3]
-        self.fit = fit_base(self._entered.base.matrix, in_base[found], places[found], eye, self._noise)
+        self.fit = fit_base(self._entered.base.matrix, in_base[found], places[found], self.eye, self._noise)
         self.settings = self._entered.model_copy(update={"base": placement_of(self.fit.world_from_base)})
 
     def _places_in_base(self) -> Points:

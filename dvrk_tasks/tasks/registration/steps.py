@@ -166,6 +166,26 @@ class PlanWiderMove(PlanMove[PlanWiderMoveGoal]):
 
 
 @dataclass(frozen=True)
+class PlanReturnGoal:
+    """Plan an arm's move to where it was left."""
+
+    arm: str
+
+
+@action(_SERVER, "plan")
+def _plan_return(goal: PlanReturnGoal, context: Context) -> PlanResult:
+    return PlanResult(_progress(context).widening(goal.arm).way_to_start())
+
+
+class PlanReturn(PlanMove[PlanReturnGoal]):
+    """Plan a move to where an arm was when the registration began, which is out of the other arms' way."""
+
+    @override
+    def goal(self) -> PlanReturnGoal:
+        return PlanReturnGoal(self.arm)
+
+
+@dataclass(frozen=True)
 class ConfirmRegistrationGoal:
     """Check that every arm is known well enough, and put the board and the arms into the belief."""
 

@@ -14,7 +14,7 @@ _WRIST_STRAY = 0.005
 """Before calibration, the cables put the jaws this far from where the encoders do."""
 
 
-def tool_balls(model: CollisionModel, arm: str, fit: BaseFit, joints: Array) -> Array:
+def tool_balls(model: CollisionModel, arm: str, fit: BaseFit, joints: Array, sigmas: float = SIGMAS) -> Array:
     """N x K x 4, as centre and radius, for N x 7 joints. They run from the remote centre to the tips."""
     capsules = model.sweep(arm, joints).capsules
     shaft = capsules[:, :1].copy()
@@ -22,7 +22,7 @@ def tool_balls(model: CollisionModel, arm: str, fit: BaseFit, joints: Array) -> 
     beyond = _along(capsules[:, 1:], _ON_OTHERS)
     beyond[..., 3] += _WRIST_STRAY
     balls = np.concatenate([_along(shaft, _ON_SHAFT), beyond], axis=1)
-    balls[..., 3] += SIGMAS * fit.uncertainty(balls[..., :3])
+    balls[..., 3] += sigmas * fit.uncertainty(balls[..., :3])
     return balls
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.errors import ActionError
@@ -16,10 +17,10 @@ from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import LEVERS, CollisionModel
 from dvrk_tasks.scene.tool import tip_position, tool_sweep
 from dvrk_tasks.scene.unseen import unseen_ceiling
-from dvrk_tasks.scene.world import World
+from dvrk_tasks.scene.world import ArmState, World
 from dvrk_tasks.tasks.registration.seen_space import SeenSpace
 from dvrk_tasks.tasks.registration.sighted_arm import SightedArm
-from dvrk_tasks.tasks.registration.tool_balls import gaps_between, tool_balls, tool_end
+from dvrk_tasks.tasks.registration.tool_balls import SIGMAS, gaps_between, tool_balls, tool_end
 
 _MOST_UNCERTAINTY = 0.003
 """Of the shaft's end, where a move ends."""
@@ -32,6 +33,10 @@ _BEYOND_BOARD = 0.02
 _HEIGHTS = (0.005, 0.04)
 """Of the targets, above the space that no camera has searched."""
 _LOWEST = 0.02
+_FRESH = 0.02
+"""A place this far from all that have been tried counts in full."""
+_SHADOW_SLOPE = 0.25
+"""A projector's distance from its camera, over theirs from the work."""
 _STRIDE = 0.008
 """The most that a tool moves between two checks. Balls are so much larger than the tool that none can jump a thing."""
 _SHORT_OF = np.arange(0.0, 0.04, 0.005)
@@ -49,28 +54,59 @@ class Widening:
         self._space = space
         self._model = CollisionModel(cell, world)
         self._here = world.arm(arm).resting
-        others = (tool_balls(self._model, o.name, arms[o.name].fit, o.resting[None])[0] for o in world.other_arms(arm))
-        self._others = np.vstack([np.empty((0, 4)), *others])
+        others = world.other_arms(arm)
+        self._others = self._resting_balls(others, arms, SIGMAS)
+        self._other_shapes = self._resting_balls(others, arms, 0)
+        self._all_on_first_lines = all(arms[each.name].is_on_first_line(each.resting) for each in world.arms)
+        """Then each tool can go in as far as where it was left, whatever the uncertainties."""
+
+    def _resting_balls(self, states: list[ArmState], arms: Mapping[str, SightedArm], sigmas: float) -> Array:
+        balls = (tool_balls(self._model, s.name, arms[s.name].fit, s.resting[None], sigmas)[0] for s in states)
+        return np.vstack([np.empty((0, 4)), *balls])
 
     def way_back(self) -> Trajectory:
         """To where the camera last saw it, along the way that it left by. Raises ActionError("no_path")."""
-        for short in _SHORT_OF:
-            goal = self._sighted.joints[-1].copy()
-            goal[INSERTION] = max(goal[INSERTION] - short, self._cell.arms[self._arm].model.working_lower[INSERTION])
-            if _keeps_clear(gaps_between(self._balls_to(goal), self._others)) and (move := self._admissible(goal)):
+        for goal in self._short_of(self._sighted.joints[-1]):
+            is_free = self._all_on_first_lines or _keeps_clear(gaps_between(self._balls_to(goal), self._others))
+            if is_free and (move := self._admissible(goal)):
                 return move
         raise self._no_room("to go back to where it was seen")
+
+    def way_to_start(self) -> Trajectory:
+        """To where it was first seen, or farther back along its shaft. Raises ActionError("no_path")."""
+        for goal in self._short_of(self._sighted.joints[0]):
+            if self._is_free(self._balls_to(goal)) and (move := self._admissible(goal)):
+                return move
+        raise self._no_room("to go back to where it was left")
 
     def wider_move(self, rng: np.random.Generator) -> Trajectory:
         """Raises ActionError("no_path")."""
         for goal in self._goals(rng):
             balls = self._balls_to(goal)
-            if not self._space.in_image(tool_end(balls)).all():
-                continue
-            is_free = _keeps_clear(self._space.gaps(balls)) and _keeps_clear(gaps_between(balls, self._others))
-            if is_free and (move := self._admissible(goal)):
+            end = tool_end(balls)
+            is_in_view = self._space.in_image(end).all() and not self._may_be_hidden(end[-1, 0, :3])
+            if is_in_view and self._is_free(balls) and (move := self._admissible(goal)):
+                self._sighted.tried.append(end[-1, 0, :3])
                 return move
         raise self._no_room("to move about in the camera's view")
+
+    def _short_of(self, joints: Joints) -> Array:
+        goals = np.tile(joints, (len(_SHORT_OF), 1))
+        least = self._cell.arms[self._arm].model.working_lower[INSERTION]
+        goals[:, INSERTION] = np.maximum(joints[INSERTION] - _SHORT_OF, least)
+        return goals
+
+    def _is_free(self, balls: Array) -> bool:
+        return _keeps_clear(self._space.gaps(balls)) and _keeps_clear(gaps_between(balls, self._others))
+
+    def _may_be_hidden(self, place: Array) -> bool:
+        """By another tool, from the camera or from its projector, which is somewhere beside it."""
+        towards_camera = self._sighted.eye - place
+        towards_camera /= np.linalg.norm(towards_camera)
+        offsets = self._other_shapes[:, :3] - place
+        along = offsets @ towards_camera
+        aside = np.linalg.norm(offsets - along[:, None] * towards_camera, axis=1) - self._other_shapes[:, 3]
+        return bool(((along > 0) & (aside < _SHADOW_SLOPE * along + _MARGIN)).any())
 
     def _goals(self, rng: np.random.Generator) -> Iterator[Joints]:
         """Towards random places over the board, with the wrist still. Those that would teach most come first."""
@@ -84,7 +120,9 @@ class Widening:
         shaft_ends = tool_sweep(arm, goals)[0][:, 0, 3:6]
         uncertainties = self._sighted.fit.uncertainty(shaft_ends)
         will_do = (uncertainties <= _MOST_UNCERTAINTY) & self._sighted.faces_camera(shaft_ends)
-        return (goals[n] for n in np.argsort(-uncertainties) if will_do[n])
+        # A camera's error is fixed in space, and so are shadows. So a second look at one place teaches little.
+        from_tried = cdist(shaft_ends, np.reshape(self._sighted.tried, (-1, 3))).min(axis=1, initial=_FRESH)
+        return (goals[n] for n in np.argsort(-uncertainties * from_tried) if will_do[n])
 
     def _balls_to(self, goal: Joints) -> Array:
         checks = int(np.abs(goal - self._here) @ LEVERS / _STRIDE) + 2
