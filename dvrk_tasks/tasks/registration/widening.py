@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.arrays import Array, Joints, Points
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.refusals import refuse_obstructed
 from dvrk_tasks.motion.splines import stroke, with_still_wrist
@@ -26,7 +27,7 @@ _MOST_UNCERTAINTY = 0.003
 """Of the shaft's end, where a move ends."""
 _MARGIN = 0.002
 """Kept beyond the uncertainty."""
-_TARGETS = 24
+_TARGETS = 40
 _SHARES = np.array([1.0, 0.5, 0.25, 0.12, 0.06])
 """Of the way to each target, that are tried as moves."""
 _BEYOND_BOARD = 0.02
@@ -35,6 +36,7 @@ _HEIGHTS = (0.005, 0.04)
 _LOWEST = 0.02
 _FRESH = 0.02
 """A place this far from all that have been tried counts in full."""
+_WORTH_IF_HIDDEN = 0.2
 _SHADOW_SLOPE = 0.25
 """A projector's distance from its camera, over theirs from the work."""
 _STRIDE = 0.008
@@ -81,12 +83,11 @@ class Widening:
 
     def wider_move(self, rng: np.random.Generator) -> Trajectory:
         """Raises ActionError("no_path")."""
-        for goal in self._goals(rng):
+        for goal, shaft_end in self._goals(rng):
             balls = self._balls_to(goal)
-            end = tool_end(balls)
-            is_in_view = self._space.in_image(end).all() and not self._may_be_hidden(end[-1, 0, :3])
+            is_in_view = self._space.in_image(tool_end(balls)).all()
             if is_in_view and self._is_free(balls) and (move := self._admissible(goal)):
-                self._sighted.tried.append(end[-1, 0, :3])
+                self._sighted.tried.append(shaft_end)
                 return move
         raise self._no_room("to move about in the camera's view")
 
@@ -99,17 +100,17 @@ class Widening:
     def _is_free(self, balls: Array) -> bool:
         return _keeps_clear(self._space.gaps(balls)) and _keeps_clear(gaps_between(balls, self._others))
 
-    def _may_be_hidden(self, place: Array) -> bool:
+    def _may_be_hidden(self, places: Points) -> NDArray[np.bool_]:
         """By another tool, from the camera or from its projector, which is somewhere beside it."""
-        towards_camera = self._sighted.eye - place
-        towards_camera /= np.linalg.norm(towards_camera)
-        offsets = self._other_shapes[:, :3] - place
-        along = offsets @ towards_camera
-        aside = np.linalg.norm(offsets - along[:, None] * towards_camera, axis=1) - self._other_shapes[:, 3]
-        return bool(((along > 0) & (aside < _SHADOW_SLOPE * along + _MARGIN)).any())
+        towards_camera = (self._sighted.eye - places)[:, None]
+        towards_camera /= np.linalg.norm(towards_camera, axis=2, keepdims=True)
+        offsets = self._other_shapes[:, :3] - places[:, None]
+        along = (offsets * towards_camera).sum(axis=2)
+        aside = np.linalg.norm(np.cross(offsets, towards_camera), axis=2) - self._other_shapes[:, 3]
+        return np.asarray(((along > 0) & (aside < _SHADOW_SLOPE * along + _MARGIN)).any(axis=1))
 
-    def _goals(self, rng: np.random.Generator) -> Iterator[Joints]:
-        """Towards random places over the board, with the wrist still. Those that would teach most come first."""
+    def _goals(self, rng: np.random.Generator) -> Iterator[tuple[Joints, Array]]:
+        """Joints and the shaft's end, towards random places over the board. The most telling come first."""
         arm = self._cell.arms[self._arm]
         half = np.array(self._cell.board.size[:2]) / 2 + _BEYOND_BOARD
         low, high = max(unseen_ceiling(self._cell, self._world), _LOWEST) + np.array(_HEIGHTS)
@@ -122,7 +123,8 @@ class Widening:
         will_do = (uncertainties <= _MOST_UNCERTAINTY) & self._sighted.faces_camera(shaft_ends)
         # A camera's error is fixed in space, and so are shadows. So a second look at one place teaches little.
         from_tried = cdist(shaft_ends, np.reshape(self._sighted.tried, (-1, 3))).min(axis=1, initial=_FRESH)
-        return (goals[n] for n in np.argsort(-uncertainties * from_tried) if will_do[n])
+        worth = uncertainties * from_tried * np.where(self._may_be_hidden(shaft_ends), _WORTH_IF_HIDDEN, 1.0)
+        return ((goals[n], shaft_ends[n]) for n in np.argsort(-worth) if will_do[n])
 
     def _balls_to(self, goal: Joints) -> Array:
         checks = int(np.abs(goal - self._here) @ LEVERS / _STRIDE) + 2
