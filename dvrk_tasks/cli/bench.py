@@ -25,6 +25,7 @@ BENCHMARKS = {
     "stretch": "errors.stretch",
     "ablation": "pegs.ablation",
     "calibration": "calibration.run",
+    "register": "register.run",
     "handoff_planner": "handoff_planner.run",
     "rrt_star": "free_space.run",
     "needle": "needle.run",

@@ -16,7 +16,8 @@ def registration(
     cell: options.CellName = None,
     overrides: options.Overrides = None,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="The new cell. It gets a number if the name is taken.")
+        Path,
+        typer.Option("--output", "-o", metavar="FILE", help="The new cell. It gets a number if the name is taken."),
     ] = Path("imported.yaml"),
     arms: Annotated[
         list[str] | None,
@@ -37,7 +38,9 @@ def registration(
     on_hardware = load_cell(cell, overrides or (), extensions=extensions or (), hardware=True)
     names = _arms_of(files, arms, settings.arms.names)
     if other_camera and len(names) == 1:
-        raise InputError("with another camera, only where the arms stand to each other counts. Give two files or three.")
+        raise InputError(
+            "with another camera, only where the arms stand to each other counts. Give two files or three."
+        )
     poses = {name: read_registration(file) for name, file in zip(names, files, strict=True)}
     values = imported_values(settings, on_hardware, poses, same_camera=not other_camera)
     path = write_cell(output, values, "With rough poses from dvrk_camera_registration.")

@@ -9,7 +9,20 @@ from typing import Annotated
 
 import typer
 
-from dvrk_tasks.cli import bench, calibrate, campaign, check, export, perceive, recordings, robot, ros, run, train
+from dvrk_tasks.cli import (
+    bench,
+    calibrate,
+    campaign,
+    check,
+    export,
+    importing,
+    perceive,
+    recordings,
+    robot,
+    ros,
+    run,
+    train,
+)
 from dvrk_tasks.cli.terminal import BAD_INPUT, INTERRUPTED
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.files.cache import redirect_if_read_only
@@ -73,6 +86,10 @@ _export = _group("Write the cell in other programs' formats.")
 for _command in (export.sdf, export.bridge, export.urdf, export.fiducials):
     _export.command()(_command)
 app.add_typer(_export, name="export")
+
+_import = _group("Make a cell from other programs' files.")
+_import.command()(importing.registration)
+app.add_typer(_import, name="import")
 
 _train = _group("Train a policy. This needs PyTorch.")
 _train.command()(train.regrasp)

@@ -50,7 +50,7 @@
   <BehaviorTree ID="RegisterArm" _description="Move and look until an identified arm is known well enough, and park it.">
     <Sequence>
       <Script code="_uncertainty := 1.0"/>
-      <Repeat num_cycles="40">
+      <Repeat num_cycles="60">
         <RecoveryNode number_of_retries="4" error_code="{error}" _successIf="_uncertainty &lt;= aim">
           <Sequence>
             <PlanWiderMove arm="{arm}" trajectory="{_move}"/>
@@ -83,7 +83,7 @@
   <TreeNodesModel>
     <SubTree ID="Register">
       <input_port name="aim" default="0.0003">The uncertainty of the tips, in metres, at which an arm's looks end.</input_port>
-      <input_port name="within" default="0.0005">The most that will do, if 40 looks do not get there.</input_port>
+      <input_port name="within" default="0.0005">The most that will do, if 60 looks do not get there.</input_port>
     </SubTree>
     <SubTree ID="RegisterArm">
       <input_port name="arm">The name of one of the cell's arms.</input_port>

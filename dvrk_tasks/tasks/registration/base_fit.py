@@ -10,11 +10,19 @@ from dvrk_tasks.robot.transforms import apply
 
 _GUESS_ERRORS = np.array([0.1, 0.1, 0.1, 0.3, 0.3, 0.3])
 """Standard deviations of an entered pose against the board: metres along each axis, and radians about it."""
-_ARM_ERROR = 0.00025
-"""Along each axis: how far a shaft's end strays from where its encoders put it."""
 _OUTLIER = 5.0
 """Standard deviations at which a point counts for a quarter. One that is partly hidden lies farther out."""
 _STEPS = 12
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The standard deviations of one point, in metres."""
+
+    arm: float
+    """Along each axis: how far the shaft strays from where its encoders put it."""
+    depth: float
+    """Along the camera's ray."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +39,12 @@ class BaseFit:
         return np.asarray(np.sqrt(((slopes @ self.covariance) * slopes).sum(axis=(-2, -1))))
 
 
-def fit_base(guess: Pose, in_base: Points, seen: Points, eye: Array, depth_noise: float) -> BaseFit:
+def fit_base(guess: Pose, in_base: Points, seen: Points, eye: Array, noise: Noise) -> BaseFit:
     """Least squares, in which the guess decides whatever the points leave open. So one point is enough.
 
     The camera is at `eye`. If the points agree less well than they should, the covariance grows to match.
     """
-    whiten = _whitening(seen - eye, depth_noise)
+    whiten = _whitening(seen - eye, noise)
     pose = guess.copy()
     pose[:3, 3] += (seen - apply(guess, in_base)).mean(axis=0)
     for step in range(_STEPS):
@@ -56,11 +64,11 @@ def fit_base(guess: Pose, in_base: Points, seen: Points, eye: Array, depth_noise
     return BaseFit(pose, np.linalg.inv(information) * max(1.0, misfit))
 
 
-def _whitening(rays: Points, depth_noise: float) -> Array:
-    """For each point, the matrix that turns its error into standard deviations. A camera errs along its rays."""
+def _whitening(rays: Points, noise: Noise) -> Array:
+    """For each point, the matrix that turns its error into standard deviations."""
     units = rays / np.linalg.norm(rays, axis=1, keepdims=True)
     along = units[:, :, None] * units[:, None]
-    return np.asarray(along / np.hypot(_ARM_ERROR, depth_noise) + (np.eye(3) - along) / _ARM_ERROR)
+    return np.asarray(along / np.hypot(noise.arm, noise.depth) + (np.eye(3) - along) / noise.arm)
 
 
 def _slopes(levers: Points) -> Array:

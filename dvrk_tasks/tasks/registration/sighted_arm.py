@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 from dvrk_tasks.arrays import Array, Joints, Points, Pose
 from dvrk_tasks.robot.model import INSERTION
 from dvrk_tasks.robot.transforms import angle_between, apply, inverse
-from dvrk_tasks.scene.arms import ArmSettings
+from dvrk_tasks.scene.arms import ArmSettings, CalibratedArm
 from dvrk_tasks.scene.placements import placement_of
-from dvrk_tasks.tasks.registration.base_fit import BaseFit, fit_base
+from dvrk_tasks.tasks.registration.base_fit import BaseFit, Noise, fit_base
 from dvrk_tasks.tasks.registration.landmarks import Landmarks
 
+_CALIBRATED = 0.00025
+_UNCALIBRATED = 0.0005
+"""Metres along each axis by which a shaft's end strays, with a cable model and without."""
 _SAME_VIEW = 0.01
 """Radians."""
 _LEAST_SLANT = math.radians(28)
@@ -29,7 +32,7 @@ class SightedArm:
         self._entered = entered
         self._landmarks = landmarks
         self._world_from_camera = world_from_camera
-        self._noise = noise
+        self._noise = Noise(_CALIBRATED if isinstance(entered, CalibratedArm) else _UNCALIBRATED, noise)
         self.eye: Array = world_from_camera[:3, 3]
         """The camera's place."""
         self.settings = entered

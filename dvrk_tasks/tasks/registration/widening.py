@@ -31,7 +31,7 @@ _TARGETS = 40
 _SHARES = np.array([1.0, 0.5, 0.25, 0.12, 0.06])
 """Of the way to each target, that are tried as moves."""
 _BEYOND_BOARD = 0.02
-_HEIGHTS = (0.005, 0.04)
+_HEIGHTS = (0.003, 0.055)
 """Of the targets, above the space that no camera has searched."""
 _LOWEST = 0.02
 _FRESH = 0.02
