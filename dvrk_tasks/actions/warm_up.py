@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dvrk_tasks.arrays import NO_CAPSULES
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.belief import nominal_world
 from dvrk_tasks.motion.cartesian import TipPlanner
@@ -19,7 +20,7 @@ from dvrk_tasks.scene.nearest import Thing, nearest_in_scene, nearest_pair, tool
 from dvrk_tasks.scene.tips import Kinematics
 from dvrk_tasks.scene.unseen import enters_unseen_space
 from dvrk_tasks.scene.view import TOOL
-from dvrk_tasks.scene.world import ArmState, World
+from dvrk_tasks.scene.world import ArmState, Correction, World
 
 _JOINTS = np.array([0.0, 0.0, 0.07, 0.0, 0.0, 0.0, 0.0])
 
@@ -69,3 +70,11 @@ def warm_up_planning(cell: Cell) -> None:
         plan_home(cell, any_world(cell), cell.arms.names[0])
     with suppress(ActionError):
         TipPlanner(cell, any_world(cell), cell.arms.names[0], TOOL).by(np.full(3, 0.001), np.empty(0), 1.0)
+
+
+def warm_up_sight(cell: Cell) -> None:
+    """All that a look at a tool calls."""
+    from dvrk_tasks.perception.tool_track import ToolTrack
+
+    arm = cell.arms.names[0]
+    ToolTrack(cell, Correction(arm, cell.arms[arm].base.matrix)).fit(_JOINTS, [], NO_CAPSULES)

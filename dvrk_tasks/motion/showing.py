@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from dvrk_tasks.arrays import Joints
+from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.free_moves import FreeMover
 from dvrk_tasks.motion.over_the_top import OverTheTop, crossing_height
@@ -32,6 +32,8 @@ _ABOVE = 0.008
 """Beyond the height at which a move may cross the board."""
 _LEAST_HEIGHT = 0.035
 _RISES = (0.0, 0.012)
+_SIDE_VIEW = 0.5
+"""The least angle between the fingers and the line of sight. From nearer overhead, the wrist hides their marks."""
 _OPEN = 0.6
 """Open jaws show both fingers."""
 
@@ -74,7 +76,20 @@ def _goals(cell: Cell, world: World, arm: str, mover: OverTheTop, number: int) -
         out, aside, turn = _POSES[(number + step) % len(_POSES)]
         place = (out * outwards + aside * sideways) * cell.board.size[:2] / 2
         for rise in _RISES:
-            tips = translation((*place, height + rise)) @ rotation(2, across + turn) @ rotation(0, math.pi)
+            spot = np.append(place, height + rise)
+            lean = _lean_from(apply(board_from_world, cell.world_from_camera[:3, 3]) - spot, outwards)
+            tips = translation(spot) @ lean @ rotation(2, across + turn) @ rotation(0, math.pi)
             joints = mover.reach(world.world_from_board @ tips @ translation(-settings.shape.tip), jaw)
             if joints is not None:
                 yield joints
+
+
+def _lean_from(to_camera: Array, outwards: Array) -> Pose:
+    """In the board's frame: a turn of upright jaws towards their shaft, until the camera sees them from the side."""
+    bearing = math.atan2(outwards[1], outwards[0])
+    view = to_camera / np.linalg.norm(to_camera)
+    for angle in np.linspace(0.0, 2 * _SIDE_VIEW, 7):
+        lean = rotation(2, bearing) @ rotation(1, angle) @ rotation(2, -bearing)
+        if lean[:3, 2] @ view < math.cos(_SIDE_VIEW):
+            break
+    return lean

@@ -17,6 +17,7 @@ from dvrk_tasks.recording.describe import describe
 from dvrk_tasks.recording.destination import open_recording
 from dvrk_tasks.recording.frames_kernel import flatten, part_poses
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.tool import tool_arguments
 from dvrk_tasks.scene.world import Sighting, World
 from dvrk_tasks.tree.clock import Clock
@@ -61,6 +62,10 @@ def warm_up_recorder(cell: Cell) -> None:
     flatten(part_poses(*tool_arguments(cell.arms[cell.arms.names[0]])[:3], np.zeros(7)))
 
 
+def _chains_of(cell: Cell) -> dict[str, tuple[Array, ...]]:
+    return {name: tool_arguments(cell.arms[name])[:3] for name in cell.arms.names}
+
+
 class Recorder(Observer):
     """The file has no chunks and is flushed ten times a second, so all but the last moment survives a kill."""
 
@@ -68,6 +73,7 @@ class Recorder(Observer):
         self._file = open_recording(path)
         self._clock = clock
         self._origin = clock.now()
+        self._cell = cell
         self._scenery = cell.scenery
         self._seen_frames = shapes.seen_frames(cell)
         self._joints_text = "{" + ",".join(f'"{name}":{_SEVEN_JOINTS}' for name in cell.arms.names) + "}"
@@ -79,7 +85,7 @@ class Recorder(Observer):
             )
             for topic, (name, schema) in topics.SCHEMAS.items()
         }
-        self._arms = {name: tool_arguments(cell.arms[name])[:3] for name in cell.arms.names}
+        self._arms = _chains_of(cell)
         self._joints_due = self._frames_due = 0.0
         self._last_frames: dict[str, list[float]] = {}
         self._waiting: dict[int, object] = {}
@@ -147,6 +153,7 @@ class Recorder(Observer):
         self._write_text(topics.JOINTS, self._joints_text % joints)
         if (gist := belief.gist(world)) != self._gist:
             self._gist = gist
+            self._arms = _chains_of(corrected(self._cell, world))
             self.write(topics.BELIEF, belief.stored(world))
             self._file.flush()
         for text in incidents[self._incidents :]:

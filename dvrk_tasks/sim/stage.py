@@ -6,6 +6,7 @@ import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.robot.model import JAW
+from dvrk_tasks.scene.mark_kernel import marks_at
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.shapes import Solid
 from dvrk_tasks.scene.tool import ball_centres
@@ -81,7 +82,8 @@ class Stage:
     def warm_up(self) -> None:
         """Load the compiled kernels, which would otherwise stall the first grasp."""
         arm = self.truth.arms[0]
-        self.truth.capsules(arm)
+        tools = self.truth.capsules(arm)[None]
+        marks_at(tools, self.truth.cell.sight.spans[None], np.zeros(1), np.zeros((1, 3)))
         for body in self.truth.felt:
             self.truth.straddles(arm, body)
             self.truth.post_in_bore(body)

@@ -9,10 +9,15 @@
         <Sequence>
           <SubTree ID="HoverOverPeg" arm="{arm}" peg="{peg}" error="{error}"/>
           <Fallback name="Correct">
-            <PlanPlace arm="{arm}" peg="{peg}" careful="true" trajectory="{trajectory}" error_code="{error}"/>
-            <Sequence name="Straighten it, and look again">
+            <RecoveryNode number_of_retries="3">
+              <PlanPlace arm="{arm}" peg="{peg}" careful="true" trajectory="{trajectory}" error_code="{error}"/>
+              <Sequence name="Straighten it, and look again">
+                <FailedWith error_code="{error}" codes="askew"/>
+                <SubTree ID="HoverOverPeg" arm="{arm}" peg="{peg}" error="{error}"/>
+              </Sequence>
+            </RecoveryNode>
+            <Sequence name="Straighten it on the way down">
               <FailedWith error_code="{error}" codes="askew"/>
-              <SubTree ID="HoverOverPeg" arm="{arm}" peg="{peg}" error="{error}"/>
               <PlanPlace arm="{arm}" peg="{peg}" trajectory="{trajectory}" error_code="{error}"/>
             </Sequence>
           </Fallback>

@@ -6,7 +6,7 @@ from typing import Any
 
 from dvrk_tasks.actions.action import Action
 from dvrk_tasks.actions.control import ThreadControl
-from dvrk_tasks.actions.warm_up import warm_up_planning
+from dvrk_tasks.actions.warm_up import warm_up_planning, warm_up_sight
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.ros.actions.context import node_context
 from dvrk_tasks.ros.actions.host import Accepted, ActionHost
@@ -26,6 +26,8 @@ class WorkerNode:
         cell = setup.robot.cell
         if server == "planning":
             warm_up_planning(cell)
+        elif cell.sight.enabled:
+            warm_up_sight(cell)
         for task in tasks_of(cell):
             task.warm_up(cell, server)
         self._context = node_context(node, setup, looks=server != "planning")

@@ -28,6 +28,7 @@ STEP_CLOCK = "gazebo/step_clock"
 _IN_GAZEBO = (
     "sim.cable=none",
     "calibration.model=none",
+    "sight.enabled=false",
     "sim.needle_slip=0",
     "sim.jaw_stretch=0",
     "sim.grip={tilt: 0, shift: 0}",
@@ -56,6 +57,8 @@ def backend_cell(
     wrong = sim.cable != "none" or any(size for _, size in (*sim.errors, *sim.grip))
     if backend == "gazebo" and (faulty or wrong):
         raise InputError("Gazebo has no errors, slip or faults. Use the backend sim for those.", cell)
+    if backend == "gazebo" and settings.sight.enabled:
+        raise InputError("Gazebo's tools have no painted marks. Use the backend sim for sight.enabled.", cell)
     if any(odds for _, odds in sim.faults.transport):
         raise InputError("sim.faults.transport is only for `run` and `campaign`. Remove it.", cell)
     return settings

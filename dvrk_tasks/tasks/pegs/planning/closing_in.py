@@ -29,14 +29,9 @@ _FARTHEST = 0.008
 """Aside from where the tool hovers."""
 
 
-def blind_margin(cell: PegCell) -> float:
-    """What a grasp needs, to be made with no look at the tool."""
-    return _SURE * cell.motion.tip_error
-
-
 def refuse_if_unsure(cell: PegCell, arm: str, margin: float) -> None:
     """Raise ActionError("unsure") if a grasp has too little margin to be made blind, and the tool can be looked at."""
-    if cell.sight.enabled and margin < blind_margin(cell):
+    if cell.sight.enabled and margin < _SURE * cell.motion.tip_error:
         error = cell.motion.tip_error * 1000
         raise ActionError(
             "unsure", f"{arm} may be {error:.1f} mm out, and its grasp has {margin * 1000:.1f} mm of room."

@@ -13,7 +13,7 @@ from dvrk_tasks.robot.model import ROLL
 from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene.tool import tool_sweep
 from dvrk_tasks.tasks.pegs.estimates import BlockEstimate
-from dvrk_tasks.tasks.pegs.planning.closing_in import blind_margin, close_in, refuse_if_unsure
+from dvrk_tasks.tasks.pegs.planning.closing_in import close_in, refuse_if_unsure
 from dvrk_tasks.tasks.pegs.planning.grasps import ALONG_WALL, ON_A_PEG, Grasp, grasps, margin_of
 from dvrk_tasks.tasks.pegs.planning.room import PegCollisions
 from dvrk_tasks.tasks.pegs.planning.routes import Router
@@ -45,12 +45,15 @@ class PickGoal:
 
     joints: Joints
     margin: float
+    beside_neighbours: float
+    """The margin of the block alone, as it is drawn along and lifted. It swings however well the tool is known."""
 
 
-def enough_margin(cell: PegCell) -> float:
-    """With less, a block is better nudged first. After a look at the tool, the block's own error counts as much."""
-    by_sight = _ENOUGH * math.hypot(cell.sight.accuracy, cell.camera.noise)
-    return min(by_sight, blind_margin(cell)) if cell.sight.enabled else blind_margin(cell)
+def _is_cramped(cell: PegCell, goal: PickGoal) -> bool:
+    """Whether the block is better nudged first. After a look at the tool, the block's own error counts as much."""
+    error = usual_error(cell)
+    by_sight = min(error, math.hypot(cell.sight.accuracy, cell.camera.noise)) if cell.sight.enabled else error
+    return goal.margin < _ENOUGH * by_sight or goal.beside_neighbours < _ENOUGH * error
 
 
 def usual_error(cell: PegCell) -> float:
@@ -84,7 +87,8 @@ def pick_goals(router: Router, block: BlockEstimate) -> list[PickGoal]:
         errors_along_wall = np.outer(ALONG_WALL, poses[index, :3, 0])
         aside = margin_of(others.tool_gaps(shifted(capsules[index], errors_along_wall), ample))
         drawn = _margin_of_block(others, block, every[index], ample if crowded else 0.0)
-        goals.append(PickGoal(joints[index], float(min(margins[index], aside, drawn, lifting))))
+        of_block = float(min(drawn, lifting))
+        goals.append(PickGoal(joints[index], float(min(margins[index], aside, of_block)), of_block))
     return sorted(goals, key=lambda goal: -goal.margin)
 
 
@@ -128,7 +132,7 @@ def plan_pick(
     block = block_to_pick(world, arm, peg)
     router = Router(cell, world, arm)
     goals = pick_goals(router, block)
-    if careful and goals and goals[0].margin < enough_margin(cell):
+    if careful and goals and _is_cramped(cell, goals[0]):
         margin = max(goals[0].margin, 0.0) * 1000
         raise ActionError("cramped", f"{arm}'s best grasp on peg {peg} leaves only {margin:.2f} mm for its errors.")
     if stage == BLIND and goals:
