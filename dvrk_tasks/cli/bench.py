@@ -29,6 +29,8 @@ BENCHMARKS = {
     "ablation": "pegs.ablation",
     "calibration": "calibration.run",
     "register": "register.run",
+    "fiducials": "fiducials.run",
+    "photos": "fiducials.photos",
     "handoff_planner": "handoff_planner.run",
     "rrt_star": "free_space.run",
     "needle": "needle.run",

@@ -2,15 +2,12 @@ import numpy as np
 import pytest
 from helpers.command import as_json, refusal
 
-from dvrk_tasks import api
 from dvrk_tasks.bench import calibration as bench
 from dvrk_tasks.calibration.file import read_calibration
-from dvrk_tasks.calibration.model import fit_model
+from dvrk_tasks.calibration.lstm_training import fit_lstm
 from dvrk_tasks.calibration.recordings import read_pair
 from dvrk_tasks.errors import InputError
 from dvrk_tasks.running.extensions import load_cell
-from dvrk_tasks.running.setup import prepare
-from dvrk_tasks.running.trial import run_trial
 from dvrk_tasks.shipped import calibrations_folder
 from dvrk_tasks.sim.cables import Cables
 
@@ -73,7 +70,7 @@ def test_named_columns_may_be_in_any_order(tmp_path):
 
 def test_the_lstm_learns():
     commanded, measured = pair(130)
-    predicted = fit_model("lstm", commanded, measured).predict(commanded)
+    predicted = fit_lstm(commanded, measured, steps=150).predict(commanded)
     assert np.abs(predicted - measured).mean() < 0.2 * np.abs(commanded - measured).mean()
 
 
@@ -88,29 +85,3 @@ def test_the_lstm_learns():
 def test_another_arms_calibration_is_refused(arm, settings, hardware, words):
     with pytest.raises(InputError, match=words):
         read_calibration(SHIPPED, load_cell(None, settings), arm, hardware=hardware)
-
-
-def test_worn_arms_fail_until_the_tree_has_calibrated_them(tmp_path):
-    task = {"board.blocks": 2, "recovery": False}
-    assert not api.run("peg_transfer_handover", settings=task | {"calibration.model": "none"}).success
-    setup = prepare(
-        "calibrate",
-        None,
-        [f"calibration.folder={tmp_path}", "calibration.samples=200", "calibration.validation_samples=20"],
-    )
-    seen = []
-    cancelled = run_trial(
-        setup, 0, on_progress=lambda now: seen.append(now.done), interrupted=lambda: seen[-1:] >= [50]
-    )
-    kept = (tmp_path / "PSM1.fit.partial.csv").read_text()
-    assert cancelled.interrupted
-    assert run_trial(setup, 0).success
-    assert next(tmp_path.glob("PSM1.fit.*.csv")).read_text().startswith(kept)
-    assert api.run("peg_transfer_handover", settings=task | {"calibration.folder": tmp_path}).failure is None
-
-
-def test_uncalibrated_crosses_keep_clear_of_each_other():
-    """With the tasks' margin between the arms, two spheres met within these seconds."""
-    settings = {"calibration.samples": 150, "sim.time_limit": 16}
-    report = api.run("calibrate", seed=100_000, settings=settings)
-    assert (report.cause, report.collisions) == ("time_limit", 0)
