@@ -58,9 +58,14 @@ class Faults:
         if self.strikes("arm_fault"):
             self.faulted.add(arm)
         if self.bumped_at == math.inf and self.strikes("bump"):
-            self.bumped_at = self._truth.time + self._rng.uniform(0, _LATEST_BUMP)
+            delay = self._rng.uniform(0, _LATEST_BUMP)
             direction = self._rng.normal(size=3)
-            self._bump = _BUMP * direction / np.linalg.norm(direction)
+            self.knock_camera(_BUMP * direction / np.linalg.norm(direction), delay)
+
+    def knock_camera(self, shift: Array, delay: float) -> None:
+        """Push it, in its own frame, so many seconds from now."""
+        self.bumped_at = self._truth.time + delay
+        self._bump = shift
 
     def on_release(self, body: str) -> None:
         """Draw whether the body jams, and whether the board will be pushed."""
