@@ -25,7 +25,7 @@ from dvrk_tasks.scene.prism import Prism, ring
 from dvrk_tasks.scene.settings import Section
 from dvrk_tasks.scene.shapes import ball, post, rod
 from dvrk_tasks.scene.view import ArmView, View
-from dvrk_tasks.scene.world import ArmState, Body, Grip, Sighting, World
+from dvrk_tasks.scene.world import ArmState, Body, Correction, Grip, Sighting, World
 from dvrk_tasks.sim.judge import Judge
 from dvrk_tasks.sim.task import Layout
 from dvrk_tasks.tree.action_leaf import ActionLeaf
@@ -57,6 +57,7 @@ __all__ = [
     "BodyKind",
     "Cell",
     "Context",
+    "Correction",
     "Grip",
     "Hold",
     "Input",
