@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage, optimize, special
 
 from dvrk_tasks.arrays import Array, Points, Pose
@@ -129,7 +130,7 @@ def _best_place(grid: _Heights, level: float, size: Array, band: float) -> _Matc
     return _Match(pose, top_level[best], top_lower[best], rim_level[best], scores[best])
 
 
-def _shares(marked: Array, size: Array) -> tuple[Array, Array]:
+def _shares(marked: NDArray[np.bool_], size: Array) -> tuple[Array, Array]:
     """For a board centred on each square, how much of its top is marked, and how much of its rim."""
     inner = 2 * np.round(size / _SQUARE / 2).astype(int) + 1
     outer = inner + 2 * round(_RIM / _SQUARE)

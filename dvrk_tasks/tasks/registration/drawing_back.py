@@ -18,6 +18,8 @@ _PROBE = 0.005
 
 def draw_back(cell: Cell, arm: str, joints: Joints, distance: float, *, must_move: bool) -> Trajectory:
     """By a distance, or as far as the cannula allows. A tool that `must_move` and has no room goes a little in."""
+    if joints[INSERTION] < cell.arms[arm].model.working_lower[INSERTION]:
+        raise ActionError("in_cannula", f"{arm}'s wrist is inside its cannula. Bring the tool into the camera's view.")
     _refuse_bent_wrist(cell, arm, joints)
     room = max(0.0, joints[INSERTION] - cell.home(arm)[INSERTION])
     goal = joints.copy()

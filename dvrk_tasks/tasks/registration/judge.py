@@ -20,7 +20,7 @@ from dvrk_tasks.tasks.registration.saving import Registered
 from dvrk_tasks.tasks.registration.work_space import work_places
 
 MOST_ERROR = 0.0007
-ERROR_COUNT = "registration_error_microns"
+ERROR_COUNT = "tip_error_microns"
 _STEPS_BETWEEN = 10
 
 
