@@ -10,10 +10,11 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, optimize, special
+from scipy.spatial import KDTree
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.perception.quality import Quality, thinned
+from dvrk_tasks.perception.quality import Quality
 from dvrk_tasks.robot.transforms import apply, inverse, pointing, rotation, translation
 from dvrk_tasks.scene.cell import Cell
 
@@ -25,8 +26,10 @@ _FARTHEST = 0.35
 _SQUARE = 0.002
 _RIM = 0.006
 """The width of the strip around the board in which nothing may be level with it."""
-_PLANE_TRIES = 200
-_PLANE_POINTS = 2000
+_PLANE_POINTS = 5000
+_PATCHES = 1000
+_PATCH_POINTS = 15
+_REFITS = 3
 _MOST_LEVELS = 6
 _LEAST_SHOWING = 0.2
 """Of the board's top."""
@@ -85,15 +88,21 @@ def _refuse(reason: str) -> NoReturn:
 
 def _level_frame(points: Points, guess: Pose, band: float) -> Pose:
     """On the largest plane that is roughly level, where the middle of the image is, with its x near the guess's."""
-    sample = thinned(points, _PLANE_POINTS)
-    corners = sample[np.random.default_rng(0).integers(len(sample), size=(3, _PLANE_TRIES))]
-    normals = np.cross(corners[1] - corners[0], corners[2] - corners[0])
-    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
-    on_plane = np.abs(sample @ normals.T - (corners[0] * normals).sum(axis=1)) < band
-    support = on_plane.sum(axis=0) * (np.abs(normals @ guess[:3, 2]) > math.cos(_MOST_TURN))
-    if not support.any():
+    sample = points[np.random.default_rng(0).permutation(len(points))[:_PLANE_POINTS]]
+    patches = sample[KDTree(sample).query(sample[:_PATCHES], _PATCH_POINTS)[1]]
+    patches -= patches.mean(axis=1, keepdims=True)
+    normals = np.linalg.eigh(patches.transpose(0, 2, 1) @ patches)[1][..., 0]
+    uprightness = normals @ guess[:3, 2]
+    upwards = (normals * np.sign(uprightness)[:, None])[np.abs(uprightness) > math.cos(_MOST_TURN)]
+    if len(upwards) < _PATCH_POINTS:
         _refuse("no surface in view is nearly level")
-    plane = sample[on_plane[:, support.argmax()]]
+
+    # Small patches give the direction, since one large plane could slant across the steps of a frame.
+    up = np.median(upwards, axis=0)
+    for _ in range(_REFITS):
+        heights = sample @ up / np.linalg.norm(up)
+        plane = sample[np.abs(heights - _levels(heights, band, 1)[0]) < band]
+        up = _tilted_to(plane, guess)[:3, 2]
     return translation(np.median(plane, axis=0)) @ _tilted_to(plane, guess)
 
 
@@ -144,7 +153,7 @@ def _refined(points: Points, size: Array, band: float) -> Pose:
     """The small change that lays the board on its top's points, and holds most of them within its edges."""
     near = points[(np.abs(points[:, :2]) < size / 2 + _RIM).all(axis=1)]
     face = np.eye(4)
-    for _ in range(3):
+    for _ in range(_REFITS):
         top = near[np.abs(apply(inverse(face), near)[:, 2]) < band]
         face = _tilted_to(top, np.eye(4))
         face[:3, 3] = face[:3, 2] * np.median(top @ face[:3, 2])
