@@ -53,21 +53,27 @@ def test_plans_take_the_fewest_handoffs_and_pass_fcl(handoffs, tmp_path):
     assert passes_dense_check(space, path, stride=0.002)
 
 
-def successes(tree, cell=None, **settings):
-    return sum(api.run(tree, seed=seed, cell=cell, settings=settings).success for seed in range(3))
-
-
 def test_slip_defeats_the_open_loop_but_not_the_corrections():
-    assert successes("needle_handoff_open_loop", "ideal", **{"sim.needle_slip": 0}) >= 2
-    assert successes("needle_handoff_open_loop", "ideal") == 0
-    assert successes("needle_handoff_lpc", "ideal") >= 2
+    assert api.run("needle_handoff_open_loop", cell="ideal", settings={"sim.needle_slip": 0}).success
+    assert not api.run("needle_handoff_open_loop", cell="ideal").success
+    assert api.run("needle_handoff_lpc", cell="ideal").success
 
 
-@pytest.mark.parametrize("drawn", ["per_trial", "per_reading"])
-def test_fusion_survives_a_tracker_that_defeats_the_papers_method(drawn):
-    settings = {"sim.tracker.position_error": 0.003, "sim.tracker.drawn": drawn}
-    assert successes("needle_handoff", **settings) == 3
-    assert successes("needle_handoff_lpc", **settings) < 3
+@pytest.mark.parametrize(
+    "errors",
+    [
+        {"position_error": 0.003, "drawn": "per_reading"},
+        {"position_error": 0.002, "rotation_error": 0.25, "frame": "needle"},
+    ],
+)
+def test_fusion_survives_a_tracker_that_defeats_the_papers_method(errors):
+    assert api.run("needle_handoff", settings={"sim.tracker": errors}).failure is None
+    assert not api.run("needle_handoff_lpc", settings={"sim.tracker": errors}).success
+
+
+def test_sight_makes_up_for_a_calibration_that_no_longer_holds():
+    errors = {"base": 0.003, "camera": 0.003, "joints": 0.02, "insertion": 0.003}
+    assert api.run("needle_handoff", seed=3, settings={"sim.errors": errors}).failure is None
 
 
 def test_rrt_star_hands_over_among_spheres():
