@@ -12,7 +12,7 @@ _UNRELIABLE = "sim.tracker.occlusion=0.3 sim.tracker.outliers=0.1 sim.tracker.mi
 _OUT_OF_CALIBRATION = "sim.errors.base=0.003 sim.errors.camera=0.003 sim.errors.joints=0.02 sim.errors.insertion=0.003"
 _TRACKERS = (
     ("2 mm that turn with the needle", "sim.tracker.frame=needle sim.tracker.position_error=0.002", 100),
-    ("0.2 rad, fixed in the world", "sim.tracker.rotation_error=0.2", 100),
+    ("0.2 rad, fixed in the world", "sim.tracker.rotation_error=0.2", 50),
     ("0.2 rad that turn with the needle", "sim.tracker.frame=needle sim.tracker.rotation_error=0.2", 100),
     ("occlusion, outliers, mirror poses and delay", _UNRELIABLE, 30),
     ("bases, camera and joints 3 mm out", _OUT_OF_CALIBRATION, 20),

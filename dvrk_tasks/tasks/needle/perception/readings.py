@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from dvrk_tasks.arrays import Array, Pose
@@ -49,7 +50,7 @@ def consensuses(readings: list[Pose], asked: int) -> list[Consensus]:
     return found
 
 
-def _largest_group(poses: Array) -> Array:
+def _largest_group(poses: Array) -> NDArray[np.bool_]:
     """Which readings lie around the one that has the nearest neighbours."""
     places = poses[:, :3, 3]
     shifts = np.linalg.norm(places[:, None] - places, axis=2)

@@ -47,9 +47,10 @@ def plan_pick_up_needle(cell: NeedleCell, world: World, attempt: int) -> Traject
     hinge = (FINGER_LENGTH - tip) * math.cos(_OPENING / 2) + tip + cell.motion.clearance.scene + _SPARE
     arms = sorted(cell.pair, key=lambda arm: math.dist(cell.arms[arm].base.xyz, (board @ lying)[:3, 3]))
     for arm, share in product(arms, np.roll(_SHARES, -attempt)):
-        x, y, _ = apply(lying, shape.points(np.array([share * shape.arc]))[0])
+        x, y, z = apply(lying, shape.points(np.array([share * shape.arc]))[0])
         along = heading(lying @ rotation(2, share * shape.arc + math.pi / 2))
-        over_wire = board @ translation((x, y, hinge))
+        board_is_higher = max(0.0, z - shape.wire_radius)  # The wire shows where it is, as the arms are now known.
+        over_wire = board @ translation((x, y, hinge + board_is_higher))
         poses = [over_wire @ rotation(2, along + turn) @ rotation(0, math.pi) for turn in (0.0, math.pi)]
         goals = joints_for_jaws(cell.arms[arm], np.array(poses), _OPENING, 0.0)
         in_reach = goals[comfortable(cell, arm, goals) > 0]
