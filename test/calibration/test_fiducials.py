@@ -162,7 +162,7 @@ def test_the_floor_is_the_highest_of_table_board_and_pegs():
     table = np.column_stack([x, y, np.full(len(x), -0.03)])
     board = table + np.outer((np.abs(x - 0.04) < 0.05) & (np.abs(y) < 0.03), [0, 0, 0.04])
     pegs = np.vstack([board, cell.board.peg_feet + np.array([0.04, 0, 0.03])])
-    for points, middle in ((table, (0, 0, -0.03)), (board, (0.04, 0, 0.01)), (pegs, (0.04, 0, 0.0335))):
+    for points, middle in ((table, (0, 0, -0.03)), (board, (0.04, 0, 0.01)), (pegs, (0.04, 0, 0.03))):
         np.testing.assert_allclose(find_floor(cell, points)[:3, 3], middle, atol=0.0015)
     with pytest.raises(ActionError, match="no_floor"):
         find_floor(cell, table[:, ::-1])

@@ -15,7 +15,7 @@ SMALLEST_RADIUS = 12
 _RADII = np.arange(SMALLEST_RADIUS, 2 * SMALLEST_RADIUS + 1)
 _BLUR = 1.0
 _LEAST_EDGE = 0.03
-"""Of the change in a colour's logarithm, for each pixel. The logarithm gives an edge in the shade its due."""
+"""The change for each pixel, as a share of the brightness. That gives an edge in the shade its due."""
 _LEAST_VOTES = 0.2
 """As a share of the circumference."""
 _MOST_CANDIDATES = 40
@@ -48,7 +48,7 @@ class Circle:
 
 @dataclass(frozen=True, eq=False)
 class _Edges:
-    """At each pixel, the slope of the colour that changes most."""
+    """At each pixel, the slope of the colour that changes most, as a share of the brightness."""
 
     across: Array
     down: Array
@@ -57,7 +57,8 @@ class _Edges:
     def of(cls, image: Array) -> "_Edges":
         across, down = (ndimage.gaussian_filter(image, (_BLUR, _BLUR, 0), order) for order in ((0, 1, 0), (1, 0, 0)))
         steepest = np.argmax(across**2 + down**2, axis=2)[..., None]
-        return cls(*(np.take_along_axis(slope, steepest, axis=2)[..., 0] for slope in (across, down)))
+        brightness = ndimage.gaussian_filter(image.max(axis=2), _BLUR) + _BLACK
+        return cls(*(np.take_along_axis(slope, steepest, axis=2)[..., 0] / brightness for slope in (across, down)))
 
     def at(self, places: Array) -> Array:
         """For x and y along the last axis."""
@@ -80,7 +81,7 @@ def find_circles(image: Array, wanted: NDArray[np.bool_]) -> Iterator[Circle]:
     """Those whose outlines run beside `wanted` pixels. One circle may come several times."""
     levels = []
     while min(wanted.shape) > 3 * SMALLEST_RADIUS:
-        levels.append(_Edges.of(np.log(image + _BLACK)))
+        levels.append(_Edges.of(image))
         finer = max(len(levels) - 1 - _FINER, 0)
         zoom = 2 ** (len(levels) - 1 - finer)
         for centre, radius in _voted_for(levels[-1], ndimage.maximum_filter(wanted, 7)):

@@ -19,14 +19,16 @@ _CLOUD_POINTS = 200_000
 _SQUARE = 0.003
 _LEAST_COVER = 0.4
 """Of the board's area. A smaller level surface is not the floor."""
-_LEAST_STANDING = 12
-"""Squares that show something about as high as a peg."""
+_STANDING = (0.007, 0.03)
+"""What is between these heights above it is taken to stand on it. What is higher is a tool."""
+_LEAST_STANDING = 10
+"""Squares that show such a thing. Fewer may be stray points."""
 
 
 def find_floor(cell: Cell, points: Points) -> Pose:
     """A pose for the board, on the highest level surface of a cloud in the world frame. Raises ActionError.
 
-    If pegs or blocks stand there, it is raised to the pegs' tips, so that the cross stays above them.
+    If pegs or the like stand there, it is raised to their tips, so that the cross stays above them.
     """
     band = Quality.of(cell).raised
     stated = cell.board.pose.matrix
@@ -46,9 +48,9 @@ def find_floor(cell: Cell, points: Points) -> Pose:
     middle = np.median(points[np.abs(points[:, 2] - np.median(level[:, 2])) < band], axis=0)
 
     over = points[(np.abs(points[:, :2] - middle[:2]) < size / 2).all(axis=1)]
-    shares = (over[:, 2] - middle[2]) / cell.board.peg_height
-    if _squares(over[(shares > 0.3) & (shares < 1.1)]) >= _LEAST_STANDING:
-        middle[2] += cell.board.peg_height
+    standing = over[(over[:, 2] > middle[2] + _STANDING[0]) & (over[:, 2] < middle[2] + _STANDING[1])]
+    if _squares(standing) >= _LEAST_STANDING:
+        middle[2] = standing[:, 2].max()
     return stated @ levelling @ translation(middle)
 
 

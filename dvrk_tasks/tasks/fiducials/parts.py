@@ -61,7 +61,7 @@ def printed_parts(fiducials: FiducialSet, tool: ToolShape) -> list[PrintedPart]:
 
 def _arc(radius: float, start: float, end: float) -> Array:
     latitudes = np.linspace(start, end, _ARC_STEPS + 1)
-    return radius * np.column_stack([np.cos(latitudes), np.sin(latitudes)])
+    return np.column_stack([radius * np.cos(latitudes), radius * np.sin(latitudes)])
 
 
 def _bored(radius: float, bore: float) -> Mesh:

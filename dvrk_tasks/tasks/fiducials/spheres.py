@@ -65,7 +65,7 @@ class SphereFinder:
             found = spheres_among(own, ball.radius, self._on_surface, _POINTS_NEAR_ONE)
             centres[index] = min(found, key=lambda centre: math.dist(centre, region.centre), default=_NO_PLACE)
         self._drop_doubles(centres, expected)
-        for index in np.flatnonzero(np.isfinite(centres[:, 0])):
+        for index in np.flatnonzero(np.isfinite(centres[:, 0])).tolist():
             if self.palette.is_learning(index):
                 heights = _distances(points, centres[index]) - self._balls[index].radius
                 self.palette.learn(index, tints[np.abs(heights) < self._on_surface])
