@@ -22,6 +22,8 @@ from dvrk_tasks.tasks.fiducials.steps import plan_probe
 _FIRST_SEARCHES = (0.02, FARTHEST)
 """How far beyond the expected spheres a first view looks. The near search is much quicker."""
 _AFTER_A_STEP = 0.005
+_MOST_BLIND = 3
+"""Views in a row. Another tool may hide one or two."""
 _LEAST_EXPLAINED = 0.75
 
 
@@ -82,6 +84,7 @@ class Locator:
     def _next_view(self, arm: str, rough: RoughArm, command: Array) -> View:
         expected = rough.centres(self._fits[arm].world_from_base, command[None])[0]
         centres = self.finders[arm].near(expected, _AFTER_A_STEP)
-        if np.isnan(centres).all():
+        lately = [centres, *(view.centres for view in self._views[arm][1 - _MOST_BLIND :])]
+        if np.isnan(lately).all():
             raise ActionError("no_fiducials", f"The camera has lost {arm}'s spheres. {WHAT_TO_CHECK}")
         return View(command, centres)
