@@ -11,17 +11,17 @@
     </Sequence>
   </BehaviorTree>
 
-  <BehaviorTree ID="SeeWrist" _description="Correct a resting arm by sight until its wrist next turns. A tool that is hidden goes on as it was known.">
+  <BehaviorTree ID="SeeWrist" _description="Correct a resting arm by sight until its wrist next turns. A tool that cannot be seen goes on as it was known.">
     <Fallback>
       <LocateTool arm="{arm}" approach="true" unless_within="{unless_within}" error_code="{error}"/>
-      <FailedWith error_code="{error}" codes="hidden;no_image;moving"/>
+      <FailedWith error_code="{error}" codes="hidden;no_image;moving;rejected;server_lost"/>
     </Fallback>
   </BehaviorTree>
 
   <BehaviorTree ID="Track" _description="Track the needle with the arms still. A tracker may lose it for a while, so ask again.">
     <RecoveryNode number_of_retries="{patience}">
       <TrackNeedle readings="{readings}" expect="{expect}" needle="{needle}" error_code="{error}"/>
-      <FailedWith error_code="{error}" codes="no_needle"/>
+      <FailedWith error_code="{error}" codes="no_needle;rejected;server_lost"/>
     </RecoveryNode>
   </BehaviorTree>
 
