@@ -9,8 +9,8 @@ from dvrk_tasks.actions.context import Context
 from dvrk_tasks.arrays import NO_CAPSULES, Array, Joints, Points
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.perception.mark_finder import Patch, find_patches
-from dvrk_tasks.perception.mark_model import mark_middles
-from dvrk_tasks.perception.tool_track import Fit, ToolTrack
+from dvrk_tasks.perception.mark_model import expected_marks, mark_middles
+from dvrk_tasks.perception.tool_track import ToolTrack
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.model import JAW, ROLL
 from dvrk_tasks.robot.transforms import apply, inverse
@@ -31,6 +31,8 @@ _ENOUGH = 0.8
 _MOST_LOOKS = 8
 _USABLE = 0.0025
 """After so many looks, a task may go on with this much error, since it looks again before it touches anything."""
+_PLAIN_VIEW = 0.35
+"""Of a ring's side. With less in view, it may be missed."""
 _SEEN_PAST = 0.7
 """If this share of an image's points lies no nearer than the tool, nothing hides it."""
 
@@ -53,9 +55,9 @@ class ToolTracker:
         self._camera = context.camera
         self._tracks: dict[str, ToolTrack] = {}
 
-    def allow_for_a_knock(self, arm: str) -> None:
-        """Stop trusting that nothing has moved since the last look."""
-        self._track(self._keeper.world(), arm).allow_for_a_knock()
+    def start_afresh(self, arm: str) -> None:
+        """The arm may have been homed again, or given another tool. Its correction is only a first guess now."""
+        self._tracks.pop(arm, None)
 
     def take_image(self, arm: str, *also: Region) -> Image:
         """Of a resting arm's marks, and of any other regions. Raises ActionError."""
@@ -71,7 +73,10 @@ class ToolTracker:
         points, colours = self._camera.capture_coloured([*also, *regions])
         if not len(points):
             raise ActionError("no_image", "The camera's image is blank.")
-        return Image(points, colours, self._keeper.world())
+        after = self._keeper.world()
+        if not np.array_equal(after.arm(arm).resting, state.resting):
+            raise ActionError("moving", f"{arm} moved while the image was being taken.")
+        return Image(points, colours, after)
 
     def update(self, arm: str, image: Image, *, approach: bool, may_have_moved: bool = False) -> Correction:
         """Correct the belief by an image. With `approach`, the wrist's passing error goes in too.
@@ -82,28 +87,29 @@ class ToolTracker:
         cell = corrected(self._cell, world)
         track = self._track(world, arm)
         joints = _joints_of(world, arm)
-        others = [
-            tool_capsules(cell.arms[other.name], _joints_of(world, other.name)) for other in world.other_arms(arm)
-        ]
-        fit = track.fit(joints, self._own_patches(image, arm), np.vstack([NO_CAPSULES, *others]))
+        fit = track.fit(joints, self._own_patches(image, arm), _other_tools(cell, world, arm))
         if fit is None:
             raise self._why_not_seen(image, arm)
         if fit.was_knocked and not may_have_moved:
             raise self._give_up(world, arm)
         track.accept(fit, joints)
         correction = track.correction
-        if approach and _shows_a_finger(fit):
+        if approach and fit.shows_a_finger:
             correction = replace(correction, passing=fit.passing[ROLL:], seen_at=joints[ROLL:JAW])
         self._keeper.observe(Sighting(corrections=(correction,)))
-        if approach and not _shows_a_finger(fit):
+        if approach and not fit.shows_a_finger:
             raise ActionError("hidden", f"The marks on {arm}'s fingers are hidden.")
         return correction
 
-    def is_sure(self, arm: str) -> bool:
-        """Whether the arm is known well enough over the board for a task to begin."""
+    def doubt(self, arm: str) -> str:
+        """Why a task may not begin with an arm that has been seen; empty if it may."""
         track = self._tracks[arm]
+        if not track.has_seen_fingers:
+            return f"The marks on {arm}'s two fingers have not been seen together. Check their paint, and the light."
         has_tried = track.filter.looks >= _MOST_LOOKS and track.correction.tip_error < _USABLE
-        return track.has_looked_low and (track.lasting_error < _ENOUGH * track.passing_error or has_tried)
+        if has_tried or (track.has_looked_low and track.lasting_error < _ENOUGH * track.passing_error):
+            return ""
+        return f"{arm} needs more looks over the board. It may be {track.correction.tip_error * 1000:.1f} mm out."
 
     def _track(self, world: World, arm: str) -> ToolTrack:
         """A filter starts again if something else has changed the belief, as the tree `register` does."""
@@ -138,11 +144,20 @@ class ToolTracker:
         ranges = np.linalg.norm(image.points, axis=1)
         aside = np.linalg.norm(image.points * (distance / ranges)[:, None] - ring, axis=1)
         behind = ranges[aside < 2 * _MARK_RADII[RING]] > distance - _MARK_RADII[RING]
-        if not behind.size or behind.mean() < _SEEN_PAST:
+        is_in_view = behind.size and behind.mean() > _SEEN_PAST
+        if not is_in_view or self._hides_its_ring(image.world, arm):
             return ActionError("hidden", f"{arm}'s marks are hidden, or out of the camera's view.")
         cause = f"No painted marks are within {self._cell.sight.reach * 1000:.0f} mm of where {arm}'s should be."
         advice = "If something has moved, run the tree `register`. If the tool has no marks, set sight.enabled=false."
         return ActionError("tool_not_seen", f"{cause} {advice}")
+
+    def _hides_its_ring(self, world: World, arm: str) -> bool:
+        """Whether the camera looks along the shaft, or another tool is in front. Tools give few points to show that."""
+        cell = corrected(self._cell, world)
+        others = _other_tools(cell, world, arm)
+        marks = expected_marks(cell.arms[arm], _joints_of(world, arm), cell.sight.spans, cell.world_from_camera, others)
+        side_view = 2 * cell.arms[arm].shape.shaft_radius * np.ptp(cell.sight.ring.span)
+        return bool(marks.areas[RING] < _PLAIN_VIEW * side_view)
 
     def _give_up(self, world: World, arm: str) -> ActionError:
         """Most likely the camera has moved. Then the belief still fits together, so it is kept for drawing back."""
@@ -151,8 +166,9 @@ class ToolTracker:
         return ActionError("tool_moved", f"{arm}'s tool is not where earlier looks put it. Was the camera knocked?")
 
 
-def _shows_a_finger(fit: Fit) -> bool:
-    return any(mark in FINGERS for mark in fit.marks)
+def _other_tools(cell: Cell, world: World, arm: str) -> Array:
+    others = (tool_capsules(cell.arms[other.name], _joints_of(world, other.name)) for other in world.other_arms(arm))
+    return np.vstack([NO_CAPSULES, *others])
 
 
 def _joints_of(world: World, arm: str) -> Joints:

@@ -53,12 +53,11 @@ def _locate_tool(goal: LocateToolGoal, context: Context) -> LocateToolResult:
         return LocateToolResult(cell.motion.tip_error, looked=False)
     tracker = context.kept(ToolTracker)
     if goal.afresh:
-        tracker.allow_for_a_knock(goal.arm)
+        tracker.start_afresh(goal.arm)
     image = tracker.take_image(goal.arm)
     found = tracker.update(goal.arm, image, approach=goal.approach, may_have_moved=goal.check)
-    if goal.check and not tracker.is_sure(goal.arm):
-        known = f"{found.tip_error * 1000:.1f} mm"
-        raise ActionError("unsure", f"{goal.arm} needs more looks over the board. It is known to about {known}.")
+    if goal.check and (doubt := tracker.doubt(goal.arm)):
+        raise ActionError("unsure", doubt)
     return LocateToolResult(found.tip_error, looked=True)
 
 

@@ -14,7 +14,7 @@ from dvrk_tasks.motion.trajectory import Trajectory
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
 from dvrk_tasks.scene.cell import Cell
-from dvrk_tasks.scene.tool import world_from_jaws
+from dvrk_tasks.scene.tool import tool_capsules, world_from_jaws
 from dvrk_tasks.scene.world import World
 
 _POSES = (
@@ -34,6 +34,7 @@ _LEAST_HEIGHT = 0.035
 _RISES = (0.0, 0.012)
 _SIDE_VIEW = 0.5
 """The least angle between the fingers and the line of sight. From nearer overhead, the wrist hides their marks."""
+_ROUNDING = 0.0001
 _OPEN = 0.6
 """Open jaws show both fingers."""
 
@@ -41,7 +42,9 @@ _OPEN = 0.6
 def plan_showing(cell: Cell, world: World, arm: str, number: int) -> Trajectory:
     """To one of several poses, which together show how the arm errs. If that one has no way, the next is taken."""
     mover = OverTheTop(cell, world, arm)
-    goals = list(_goals(cell, world, arm, mover, number))
+    least_gap = min(_gap_to_load(cell, world, arm, world.arm(arm).resting), cell.motion.allowance) - _ROUNDING
+    poses = _goals(cell, world, arm, mover, number)
+    goals = [goal for goal in poses if _gap_to_load(cell, world, arm, goal) > least_gap]
     try:
         return mover.plan(goals, "show its tool to the camera")
     except ActionError:  # As when another arm holds something too high to pass over.
@@ -50,6 +53,15 @@ def plan_showing(cell: Cell, world: World, arm: str, number: int) -> Trajectory:
             with suppress(ActionError):
                 return direct.timed(direct.path(direct.start, goal, "straight"))
         raise
+
+
+def _gap_to_load(cell: Cell, world: World, arm: str, joints: Joints) -> float:
+    """From the shaft to what the jaws hold. A wrist can bend a needle against it."""
+    if (grip := world.grip(arm)) is None:
+        return math.inf
+    pose = world_from_jaws(cell.arms[arm], joints) @ grip.jaws_from_object
+    shaft = tool_capsules(cell.arms[arm], joints)[:1]
+    return cell.scenery.kind_of(grip).shape.gap(pose, shaft, cell.motion.allowance)
 
 
 def _goals(cell: Cell, world: World, arm: str, mover: OverTheTop, number: int) -> Iterator[Joints]:

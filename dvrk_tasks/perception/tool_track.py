@@ -13,8 +13,8 @@ from dvrk_tasks.perception.mark_fit import Match, Prediction, Scene, best_match
 from dvrk_tasks.perception.tool_filter import Reading, ToolFilter
 from dvrk_tasks.perception.tool_state import OFFSETS, correction_of, slopes
 from dvrk_tasks.robot.kinematics import within_reach
-from dvrk_tasks.robot.model import JAW
-from dvrk_tasks.robot.transforms import apply, rotation, translation
+from dvrk_tasks.robot.model import INSERTION, JAW
+from dvrk_tasks.robot.transforms import apply, inverse, rotation, translation
 from dvrk_tasks.scene.arms import CalibratedArm
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.corrected import corrected_arm
@@ -26,7 +26,9 @@ _WORKING_HEIGHT = 0.02
 _WORKING_SHARE = 0.7
 """Of the way from the board's centre to its corners. The uncertainty is taken there."""
 _TELLING = 0.62
-"""A look shows errors of aim only if the tip is this share of its working distance from the remote centre."""
+"""A look shows errors of aim only if the tool is inserted by this share of its working depth."""
+_BESIDE_THE_BOARD = 0.02
+"""And only if its tips are over the board, or no farther than this from its rim."""
 _MOST_ROUNDS = 4
 _SETTLED = 0.0005
 """A fit is made linear again if a mark has moved by more than this."""
@@ -47,6 +49,11 @@ class Fit:
     was_knocked: bool
     """Whether it contradicts the earlier looks."""
 
+    @property
+    def shows_a_finger(self) -> bool:
+        """Without one, nothing is known of the wrist."""
+        return any(mark in FINGERS for mark in self.marks)
+
 
 class ToolTrack:
     """It starts from a correction, which is the cell's own base if the arm has never been seen."""
@@ -58,11 +65,12 @@ class ToolTrack:
         is_calibrated = isinstance(cell.arms[origin.arm], CalibratedArm)
         self.filter = ToolFilter.first(cell.motion.tip_error, calibrated=is_calibrated)
         self.has_looked_low = False
-        """Whether the fingers have been seen near the board, since anything last moved."""
+        """Whether the fingers have been seen over the board, since anything last moved."""
+        self.has_seen_fingers = False
         self._swapped: bool | None = None
         poses = self._working_poses()
         tips = np.array([tip_position(self._arm, joints) for joints in poses])
-        self._working_distance = float(np.median(np.linalg.norm(tips - self._arm.base.xyz, axis=1)))
+        self._working_depth = float(np.median(poses[:, INSERTION]))
         self._working = np.array(
             [slopes(self._arm, joints, tip[None])[0] for joints, tip in zip(poses, tips, strict=True)]
         )
@@ -82,11 +90,6 @@ class ToolTrack:
         """Without a passing error."""
         tip_error = math.hypot(self.lasting_error, self.passing_error)
         return replace(correction_of(self._origin, self.filter.estimate.state), tip_error=tip_error)
-
-    def allow_for_a_knock(self) -> None:
-        """The arm may have been homed again, or the camera moved."""
-        self.filter = self.filter.after_a_knock()
-        self.has_looked_low = False
 
     def fit(self, joints: Joints, patches: Sequence[Patch], in_the_way: Array) -> Fit | None:
         """None if no patch is one of this tool's marks. `accept` keeps the result."""
@@ -116,8 +119,11 @@ class ToolTrack:
     def accept(self, fit: Fit, joints: Joints) -> None:
         """Keep what a look has shown."""
         self.filter = fit.filter
-        distance = math.dist(tip_position(self._arm, joints), self._arm.base.xyz)
-        is_telling = distance > _TELLING * self._working_distance and len(fit.marks) > 1
+        self.has_seen_fingers |= fit.shows_a_finger
+        board = self._cell.board
+        tips = apply(inverse(board.pose.matrix), tip_position(self._arm, joints))
+        is_over_board = bool((np.abs(tips[:2]) < np.divide(board.size[:2], 2) + _BESIDE_THE_BOARD).all())
+        is_telling = is_over_board and joints[INSERTION] > _TELLING * self._working_depth and len(fit.marks) > 1
         self.has_looked_low = is_telling or (self.has_looked_low and not fit.was_knocked)
 
     def _contradicts(self, reading: Reading) -> bool:

@@ -46,7 +46,8 @@ class Stage:
 
         camera = RayCamera(cell, self._sight, generator(seed, "camera"), generator(seed, "paint"))
         self.camera = FaultyCamera(camera, self.faults)
-        self.tracker = FaultyTracker(SimulatedTracker(cell, truth.pose, generator(seed, "tracker")), self.faults)
+        self._tracker = SimulatedTracker(cell, truth.pose, generator(seed, "tracker"))
+        self.tracker = FaultyTracker(self._tracker, self.faults)
         self._arms: dict[str, SimulatedArm] = {}
         self._obstacles = obstacles_of(cell)
 
@@ -91,6 +92,7 @@ class Stage:
 
     def watch(self) -> None:
         """Once a period: the contacts that the engine does not model, and the task's progress."""
+        self._tracker.watch(self.truth.time)
         for arm in self.faults.watch():
             next(gripper for gripper in self.grippers[arm] if gripper.holding).lose()
         for each in self._arms.values():

@@ -60,7 +60,7 @@ def test_the_kinematics_of_a_corrected_arm_agree_with_each_other_and_with_the_pl
     assert pose == pytest.approx(forward(cell.arms["PSM1"].model, true))
     assert inverse_many(model, pose[None], 1.0)[0] == pytest.approx(joints, abs=1e-4)
     slopes = [(forward(model, joints + nudge) - pose)[:3, 3] / 1e-7 for nudge in 1e-7 * np.eye(6)]
-    assert jacobian(model, joints)[:3].T == pytest.approx(np.array(slopes), abs=1e-5)
+    assert pytest.approx(np.array(slopes), abs=1e-5) == jacobian(model, joints)[:3].T
 
 
 def test_margins_grow_with_the_uncertainty():
@@ -148,6 +148,29 @@ def test_a_tool_that_is_not_where_it_should_be_is_refused_before_it_moves():
     assert run.report.cause == "tool_not_seen"
     assert "register" in run.report.failure
     assert np.ptp(run.setpoints, axis=0).max() == 0
+
+
+def test_a_long_tool_is_not_passed_where_it_starts():
+    settings = ["scene=empty", "arms.PSM1.tool_shape=prograsp", "sim.errors.joints=0.02", "sim.errors.cables=0"]
+    rig = watch(CHECK, settings, seed=1).trial.rig
+    assert tip_error(shown(rig, "PSM1", 4), "PSM1") < 0.001
+
+
+def test_a_new_tool_may_have_its_fingers_colours_the_other_way_round():
+    rig = watch(CHECK).trial.rig
+    palette = rig.simulator.camera._camera._palette
+    palette.swapped = ~palette.swapped
+    assert do(rig, LocateToolGoal("PSM1", check=True, afresh=True)).looked
+
+
+@pytest.mark.parametrize("y", [-0.16, 0.3])
+def test_an_arm_that_only_stands_by_does_not_stop_a_task(y):
+    spare = f"arms.PSM3={{base: {{xyz: [0, {y}, 0.135], rpy: [0, 0, 3.14159265]}}}}"
+    assert watch(api.node("SubTree", ID="CheckTools", third=False), ["scene=empty", spare]).report.success
+
+
+def test_a_shaft_that_points_at_the_camera_is_shown_again():
+    assert watch(CHECK, ["scene=empty", "camera.tilt=0.05", "sim.errors.joints=0.02"], seed=2).report.success
 
 
 def test_a_knock_is_reported_and_leaves_the_belief_as_it_was():

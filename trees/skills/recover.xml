@@ -8,13 +8,14 @@
   <BehaviorTree ID="Recover" _description="Whatever has happened, end with empty jaws and with every block that can be saved around a peg.">
     <Sequence>
       <MayRecover error_code="{error}"/>
+      <Script name="An arm may have been homed again since" code="_resumed := error == 'resumed'"/>
       <ListArms arms="{_arms}"/>
       <Fallback>
         <RecoveryNode number_of_retries="6" futile="no_room;no_path;unreachable;blocked;board_not_found" error_code="{found}">
           <Sequence>
             <SubTree ID="StandBack"/>
             <SubTree ID="LookAgain" blocks="{blocks}" missing="{_missing}" first_side="{_first_side}"/>
-            <SubTree ID="CheckTools" name="The camera may have moved" afresh="false"/>
+            <SubTree ID="CheckTools" name="The camera may have moved" afresh="{_resumed}" third="false"/>
             <SubTree ID="ParkAll"/>
             <ForEach items="{_arms}" item="{_arm}">
               <SubTree ID="PutDown" arm="{_arm}" direction="{direction}"/>

@@ -3,6 +3,7 @@
   <BehaviorTree ID="CheckTools" _description="Compare every tool with the camera, and register its arm again if they disagree.">
     <Sequence>
       <ListArms first="{_first}" second="{_second}" third="{_third}"/>
+      <Script code="_third := ''" _skipIf="third"/>
       <Sequence name="Look before any arm moves">
         <SubTree ID="GlanceAtTool" arm="{_first}" afresh="{afresh}" known="{_first_known}"/>
         <SubTree ID="GlanceAtTool" arm="{_second}" afresh="{afresh}" known="{_second_known}"/>
@@ -34,19 +35,23 @@
   </BehaviorTree>
 
   <BehaviorTree ID="ShowTool" _description="Look at a tool in poses high over the board, until its arm is well known.">
-    <RecoveryNode number_of_retries="12">
-      <Sequence>
-        <PlanShowTool arm="{arm}" trajectory="{trajectory}" error_code="{error}"/>
-        <Move name="Show the tool" trajectory="{trajectory}" error_code="{error}"/>
-        <LocateTool arm="{arm}" check="true" error_code="{error}"/>
-      </Sequence>
-      <FailedWith name="Try another pose" error_code="{error}" codes="unsure;hidden;no_image;moving;blocked;braked;collision"/>
-    </RecoveryNode>
+    <Fallback>
+      <RecoveryNode number_of_retries="12">
+        <Sequence>
+          <PlanShowTool arm="{arm}" trajectory="{trajectory}" error_code="{error}"/>
+          <Move name="Show the tool" trajectory="{trajectory}" error_code="{error}"/>
+          <LocateTool arm="{arm}" check="true" error_code="{error}"/>
+        </Sequence>
+        <FailedWith name="Try another pose" error_code="{error}" codes="unsure;hidden;no_image;moving;blocked;braked;collision"/>
+      </RecoveryNode>
+      <FailedWith name="It cannot get over the board, so it cannot come down on it" error_code="{error}" codes="unreachable"/>
+    </Fallback>
   </BehaviorTree>
 
   <TreeNodesModel>
     <SubTree ID="CheckTools">
       <input_port name="afresh" default="true">Whether an arm may have been homed again since it was last seen.</input_port>
+      <input_port name="third" default="true">Whether a third arm counts. One that only stands by needs no marks.</input_port>
     </SubTree>
     <SubTree ID="CheckTool">
       <input_port name="arm">The name of one of the cell's arms.</input_port>

@@ -9,6 +9,7 @@
       <IfThenElse>
         <FailedWith error_code="{error}" codes="hidden;poor_fit"/>
         <Sequence name="Clear the view">
+          <SubTree ID="MeasureBothJaws" name="Let the jaws finish"/>
           <ListArms first="{_first}" second="{_second}" third="{_third}"/>
           <Parallel>
             <SubTree ID="Withdraw" arm="{_first}"/>
@@ -37,7 +38,7 @@
         <SubTree ID="Verify"/>
         <SubTree ID="MeasureBothJaws"/>
       </Parallel>
-      <SubTree ID="CheckTools"/>
+      <SubTree ID="CheckTools" third="false"/>
     </Sequence>
   </BehaviorTree>
 
