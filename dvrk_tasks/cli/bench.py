@@ -65,7 +65,7 @@ def bench(
     chosen = Options(scale, seed, workers, os.environ.get("DVRK_TASKS_REFERENCE_DATA", ""))
     tables = {}
     out = sys.stderr if as_json else sys.stdout
-    print("Figures are simulated, except those of `calibration` and `scans`. The papers' are in brackets.", file=out)
+    print("Figures are simulated, except those of `calibration`, `scans` and `photos`. [A paper's figure.]", file=out)
     for name in names or BENCHMARKS:
         module, function = BENCHMARKS[name].split(".")
         rows: list[dict[str, str]] = []

@@ -87,8 +87,8 @@ class Prediction:
         by_jaw = _JAW_DOUBT * self._by_jaw[marks].ravel()
         noise = np.outer(by_jaw, by_jaw)
         for place, (mark, patch) in enumerate(match.items()):
-            block = slice(3 * place, 3 * place + 3)
-            noise[block, block] += self._noise(mark, patch)
+            own = slice(3 * place, 3 * place + 3)
+            noise[own, own] += self._noise(mark, patch)
         return Reading((seen - self.marks.centres[marks]).ravel() + rows @ self._state, rows, noise)
 
     def _noise(self, mark: int, patch: Patch) -> Array:

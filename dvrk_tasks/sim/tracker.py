@@ -84,7 +84,7 @@ class SimulatedTracker:
         settings = self._settings
         pose = self._late_pose(body, seconds_ahead)
         shift, axis = self._draw() if settings.drawn == "per_reading" else self._directions
-        if settings.frame == "needle":
+        if settings.frame != "world":
             turned_since = pose[:3, :3] @ self._first_turns.setdefault(body, pose[:3, :3].copy()).T
             shift = turned_since @ shift
             axis = turned_since @ axis

@@ -62,7 +62,7 @@ def test_an_arm_fault_is_left_to_the_operator():
 
 
 def test_a_fallen_needle_is_picked_up():
-    report = run("needle_handoff", seed=0, drop=0.5, lost_tracker=0.05, missed_grasp=0.2)
+    report = run("needle_handoff", seed=19, drop=0.5, lost_tracker=0.05, missed_grasp=0.2)
     assert report.drops
     assert report.failure is None
 

@@ -60,7 +60,7 @@ def test_the_kinematics_of_a_corrected_arm_agree_with_each_other_and_with_the_pl
     assert pose == pytest.approx(forward(cell.arms["PSM1"].model, true))
     assert inverse_many(model, pose[None], 1.0)[0] == pytest.approx(joints, abs=1e-4)
     slopes = [(forward(model, joints + nudge) - pose)[:3, 3] / 1e-7 for nudge in 1e-7 * np.eye(6)]
-    assert pytest.approx(np.array(slopes), abs=1e-5) == jacobian(model, joints)[:3].T
+    assert np.allclose(jacobian(model, joints)[:3].T, slopes, atol=1e-5)
 
 
 def test_margins_grow_with_the_uncertainty():

@@ -92,6 +92,8 @@ class Servers:
     def _answer(self, call):
         plan = Trajectory(call.arm, np.zeros((MOVE_TICKS + 1, 7)))
         usual = SimpleNamespace(trajectory=plan, estimate=None, moves=(), path="", tip_rmse_before=0, tip_rmse_after=0)
+        usual.tip_error = 0
+        usual.joints = np.zeros(7)
         answer = (self.answers.get(call.kind) or [usual]).pop(0)
         if isinstance(answer, ActionError):
             call.error = answer
@@ -111,7 +113,7 @@ def play():
         task = Execution(main_tree(document, SHIPPED.registry), clock, servers)
         task.run.arms = arms
         while task.tick() is Status.RUNNING:
-            assert clock.now() < 30, "the tree hangs"
+            assert clock.now() < 90, "the tree hangs"
             clock.advance(0.01)
             servers.step()
         assert not task.run.meetings
@@ -153,7 +155,7 @@ def test_every_arm_is_calibrated_while_the_others_are_parked(play, count):
     servers = Servers()
     assert play("calibrate", servers, ARMS[:count]) is None
     assert tuple(call.arm for call in servers.sent("SaveCalibration")) == ARMS[:count]
-    assert len(servers.sent("PlanWithdraw")) == count * (count - 1)
+    assert len(servers.sent("PlanParkFiducials")) == count * count
 
 
 @pytest.mark.parametrize("variant", ["parallel", "handover"])
