@@ -109,7 +109,7 @@ def test_a_bare_board_is_found_but_not_one_of_another_size():
 def test_space_is_not_free_near_or_behind_what_the_camera_sees():
     cell = load_cell(None, [*COARSE, "obstacles=[{pose: {xyz: [0, 0, 0.1]}, box: [0.06, 0.06, 0.002]}]"])
     cloud = apply(cell.world_from_camera, Simulator(cell, 0).camera.capture())
-    space = SeenSpace(cloud, np.array([[0.0, 0.0, 1.0, 0.001]]), cell.world_from_camera)
+    space = SeenSpace(cloud, cell.world_from_camera, cell.board.pose.matrix)
     above, behind = space.gaps(np.array([[0.0, 0.0, 0.121, 0.005], [0.0, 0.03, 0.06, 0.005]]))
     assert above == pytest.approx(0.015, abs=0.002)
     assert behind < 0

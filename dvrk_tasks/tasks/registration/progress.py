@@ -26,7 +26,7 @@ from dvrk_tasks.tasks.registration.board_outline import find_board
 from dvrk_tasks.tasks.registration.drawing_back import draw_back
 from dvrk_tasks.tasks.registration.landmarks import landmarks_of
 from dvrk_tasks.tasks.registration.matching import moved_by, nearest_within
-from dvrk_tasks.tasks.registration.seen_space import SeenSpace
+from dvrk_tasks.tasks.registration.seen_space import SeenSpace, without_balls
 from dvrk_tasks.tasks.registration.sighted_arm import SightedArm
 from dvrk_tasks.tasks.registration.tool_balls import SIGMAS, tool_balls
 from dvrk_tasks.tasks.registration.widening import Widening
@@ -39,6 +39,9 @@ _FEWEST_POINTS = 1000
 _STRAY = 0.003
 """How far from its expected place a landmark may be seen, beyond the base's uncertainty."""
 _MOVED = 0.001
+_SHADOW = 0.025
+"""How far beside a tool its shadow may fall, as the camera sees it."""
+_BALLS_A_REGION = 5
 
 
 class Progress:
@@ -118,10 +121,7 @@ class Progress:
         arms = {name: self._sighted(name) for name in (arm, *self._cell.arms.names)}
         world = self._context.world()
         cell = corrected(self._cell, world)
-        if self._space is None:
-            model = CollisionModel(cell, world)
-            tools = [tool_balls(model, name, arms[name].fit, self._first_joints[name][None])[0] for name in arms]
-            self._space = SeenSpace(self._cloud, np.vstack(tools), self.world_from_camera)
+        self._space = self._space or self._seen_space(CollisionModel(cell, world))
         return Widening(cell, world, arm, arms, self._space)
 
     def uncertainty(self, arm: str) -> float:
@@ -145,6 +145,19 @@ class Progress:
     def bases(self) -> dict[str, Pose]:
         """`world_from_base` of every arm."""
         return {arm: self._sighted(arm).fit.world_from_base for arm in self._cell.arms.names}
+
+    def _seen_space(self, model: CollisionModel) -> SeenSpace:
+        """The tools hid and shaded a part of the first image. Now that they are parked, that is taken again."""
+
+        def tools_at(joints: dict[str, Joints]) -> Array:
+            return np.vstack([tool_balls(model, n, arm.fit, joints[n][None])[0] for n, arm in self.arms.items()])
+
+        at_first = tools_at(self._first_joints)
+        centres = apply(inverse(self.world_from_camera), at_first[:, :3])
+        regions = [*map(Region, centres, (at_first[:, 3] + _SHADOW).tolist())][::_BALLS_A_REGION]
+        uncovered = apply(self.world_from_camera, thinned(self._capture(regions)[0], _CLOUD_POINTS))
+        clouds = without_balls(self._cloud, at_first), without_balls(uncovered, tools_at(self._joints()))
+        return SeenSpace(np.vstack(clouds), self.world_from_camera, self._cell.board.pose.matrix)
 
     def _sighted(self, arm: str) -> SightedArm:
         if arm not in self.arms:

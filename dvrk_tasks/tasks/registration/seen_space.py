@@ -1,4 +1,4 @@
-"""What one depth image says about free space."""
+"""What depth images say about free space."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,24 +13,34 @@ _BINS = 128
 _EDGE_ERROR = 0.003
 """How far from a tool a camera may put the points of its edges."""
 _FAR = 0.05
+_CUT_OFF = (0.01, 0.1)
+"""Heights above the board. What is higher still is taken to be a part of an arm."""
+_RISES = np.arange(0.004, 0.06, 0.004)
+
+
+def without_balls(points: Points, balls: Array) -> Points:
+    """A thinned cloud, less its points on the tools, which are given as K x 4 balls."""
+    voxels = np.floor(points / _VOXEL).astype(np.int64) @ (1, 2**20, 2**40)
+    points = points[np.unique(voxels, return_index=True)[1]]
+    on_tools = KDTree(points).query_ball_point(balls[:, :3], balls[:, 3] + _EDGE_ERROR)
+    return np.delete(points, [index for indices in on_tools for index in indices], axis=0)
 
 
 class SeenSpace:
-    """From a cloud in the world frame, less its points on the tools, which are given as K x 4 balls."""
+    """From the points of all that stands still, in the world frame."""
 
-    def __init__(self, points: Points, tools: Array, world_from_camera: Pose) -> None:
+    def __init__(self, points: Points, world_from_camera: Pose, world_from_board: Pose) -> None:
         self._camera_from_world = inverse(world_from_camera)
-        rays = self._rays(points)[0]
+        rays, depths = self._rays(points)
         self._low = rays.min(axis=0)
         self._high = rays.max(axis=0)
 
-        voxels = np.floor(points / _VOXEL).astype(np.int64) @ (1, 2**20, 2**40)
-        points = points[np.unique(voxels, return_index=True)[1]]
-        on_tools = KDTree(points).query_ball_point(tools[:, :3], tools[:, 3] + _EDGE_ERROR)
-        points = np.delete(points, [index for indices in on_tools for index in indices], axis=0)
-        self._surfaces = KDTree(points)
+        # A thing that stands higher than the board, and is cut off by the image's edge, may go on upwards.
+        at_edge = np.isin(self._bins(rays), (0, _BINS - 1)).any(axis=0)
+        heights = apply(inverse(world_from_board), points)[:, 2]
+        cut_off = points[at_edge & (heights > _CUT_OFF[0]) & (heights < _CUT_OFF[1])]
+        self._surfaces = KDTree(np.vstack([points, *(cut_off + rise * world_from_board[:3, 2] for rise in _RISES)]))
 
-        rays, depths = self._rays(points)
         self._nearest = np.full((_BINS, _BINS), np.inf)
         np.minimum.at(self._nearest, self._bins(rays), depths)
 
