@@ -13,7 +13,12 @@ from dvrk_tasks.running.extensions import load_cell
 _TIMES = (1, 2, 4)
 _BLOCKS = 3
 _TRIALS = 5
-_WITHOUT_A_DEFAULT = {"sim.errors.insertion": 0.0005, "sim.errors.joints": 0.002, "sim.errors.camera_turn": 0.001}
+_WITHOUT_A_DEFAULT = {
+    "sim.errors.base_turn": 0.003,
+    "sim.errors.insertion": 0.0005,
+    "sim.errors.joints": 0.002,
+    "sim.errors.camera_turn": 0.001,
+}
 """These are zero by default. Each is given a size that moves a tip, or its image, by about half a millimetre."""
 _LEAST_LAG = 0.008
 _STRETCHES = (0.0, 0.3, 0.5, 0.9, 1.0)

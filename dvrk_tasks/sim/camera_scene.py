@@ -65,11 +65,13 @@ class Scene:
 
     def __init__(self, pieces: Sequence[_Piece], tools: Array) -> None:
         mesh = merge([piece.mesh for piece in pieces])
-        self.tools = tools.reshape(-1, CAPSULES, 8)
+        whole = len(tools) // CAPSULES * CAPSULES
+        self.tools = tools[:whole].reshape(-1, CAPSULES, 8)
+        """Any capsules after the last whole tool are bare."""
         self.caster: Any = o3d.t.geometry.RaycastingScene(nthreads=1)
         self.caster.add_triangles(o3d.core.Tensor(mesh.vertices.astype(np.float32)), o3d.core.Tensor(mesh.triangles))
         counts = [len(piece.mesh.triangles) for piece in pieces]
-        owners = [(piece.surface, piece.capsule) for piece in pieces]
+        owners = [(piece.surface, piece.capsule if piece.capsule < whole else -1) for piece in pieces]
         self._owners = np.repeat([*owners, (TABLE, -1)], [*counts, 1], axis=0).T  # The last is for rays that miss.
 
     def owners(self, triangles: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
