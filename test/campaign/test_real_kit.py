@@ -63,7 +63,7 @@ def test_a_retry_that_changes_nothing_is_not_repeated():
 
 
 def centred_block():
-    rig = Rig(load_cell(None, ["board.blocks=1", "board.peg_diameter=0.0045"]), 0)
+    rig = Rig(load_cell(None, ["board.blocks=1", "board.peg_diameter=0.0045", "sight.enabled=false"]), 0)
     truth = rig.simulator.truth
     truth.place("block0", truth.pose("board") @ translation(rig.cell.board.peg_feet[0]))
     do(rig, SurveyBoardGoal())

@@ -20,6 +20,8 @@ from dvrk_tasks.tasks.pegs.world import peg_sighting
 RECOVER = api.node("SubTree", ID="Recover", direction="across")
 NO_DRIFT = "sim.errors.cables=0"
 """The arms' drift alone causes a collision in some runs, which would be mistaken for the fault's."""
+BLIND = "sight.enabled=false"
+"""Each move of the tools' check may end a run with a jam, and so few runs would then have no success."""
 LYING = translation((0.033, 0.0, 0.0056)) @ rotation(2, 0.2) @ rotation(1, -1.5708)
 
 
@@ -124,7 +126,7 @@ def test_a_grasp_that_the_recording_missed_is_let_go_on_its_peg(cell):
 
 
 def test_faults_of_the_transport_and_of_moves_leave_nothing_behind():
-    rows = transport(Options(scale=0.009, workers=1), [NO_DRIFT, "board.blocks=1", "sim.faults.jam=0.1"])
+    rows = transport(Options(scale=0.009, workers=1), [NO_DRIFT, "board.blocks=1", "sim.faults.jam=0.1", BLIND])
     figures = {row.what: float(row.ours.split()[0]) for row in rows}
     assert figures.pop("runs that succeeded") > 0
     assert figures.pop("runs that had a jam") > 0

@@ -1,6 +1,7 @@
 """Local plans from where the needle really is: the pieces of Algorithms 1 and 2 of Lu et al."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, product
 
@@ -82,6 +83,8 @@ def _way_home(cell: NeedleCell, world: World, arm: str, planner: str) -> Array:
     knots = next((knots for knots in ways if mover.is_clear(knots, escape=True)), None)
     if knots is None or planner not in ("straight", "auto"):
         if not mover.is_clear(ways[0][:2], escape=True):
+            with suppress(ActionError):  # Jaws that were only shown to the camera need not draw back.
+                return mover.path(mover.start, home, planner)
             raise ActionError("no_room", f"{arm} cannot draw its jaws back from the needle.")
         knots = np.vstack([opened, mover.path(ways[0][1], home, planner)])
     return np.vstack([mover.start, knots])

@@ -23,11 +23,13 @@ SAMPLE_POINTS = 40_000
 MOST_PEG_ERROR = 0.001
 """From the model, beyond the camera's noise. A peg farther out is bent, or the cell describes another board."""
 _ALIGNMENTS = 2
+_MOST_OBSCURED = 2
 
 
-def register_board(cell: PegCell, points: Points, capsules: Array) -> BoardEstimate:
+def register_board(cell: PegCell, points: Points, capsules: Array, *, seen_before: bool = False) -> BoardEstimate:
     """Find the board near its nominal pose. The points and the tools' capsules are in the world frame.
 
+    If it was `seen_before`, its pegs are straight, so a few that seem bent have a block leaning or perched on them.
     Raises ActionError("board_not_found").
     """
     board = cell.board
@@ -41,11 +43,12 @@ def register_board(cell: PegCell, points: Points, capsules: Array) -> BoardEstim
         _refuse("nothing of the pegs shows above the height of a block")
     eye = apply(inverse(world_from_face), cell.world_from_camera[:3, 3])
     face_from_board = find_pattern(board, axis_guesses(board, quality, tips, eye))
+    spare = _MOST_OBSCURED if seen_before else 0
     for _ in range(_ALIGNMENTS):
-        fits = _fit_pegs(cell, apply(inverse(face_from_board), tips), apply(inverse(face_from_board), eye))
+        fits = _fit_pegs(cell, apply(inverse(face_from_board), tips), apply(inverse(face_from_board), eye), spare)
         seen = board.peg_feet[list(fits), :2]
         face_from_board = face_from_board @ _best_shift_and_turn(seen, seen + [fit.offset for fit in fits.values()])
-    fits = _fit_pegs(cell, apply(inverse(face_from_board), tips), apply(inverse(face_from_board), eye))
+    fits = _fit_pegs(cell, apply(inverse(face_from_board), tips), apply(inverse(face_from_board), eye), spare)
     feet = board.peg_feet.copy()
     for peg, fit in fits.items():
         error = math.hypot(*fit.offset)
@@ -89,11 +92,15 @@ def _tips(cell: PegCell, frame_from_world: Pose, points: Points, capsules: Array
     return without_tools(apply(frame_from_world, layer), frame_from_world, capsules)
 
 
-def _fit_pegs(cell: PegCell, tips: Points, eye: Array) -> dict[int, PegFit]:
-    """More than half must be seen, so that a pattern cannot be matched a row out."""
+def _fit_pegs(cell: PegCell, tips: Points, eye: Array, spare: int) -> dict[int, PegFit]:
+    """More than half must be seen, so that a pattern cannot be matched a row out. Up to `spare` strays are left out."""
     feet = cell.board.peg_feet
     fits = {peg: fit_peg(cell.board, Quality.of(cell), tips, eye, foot) for peg, foot in enumerate(feet)}
     found = {peg: fit for peg, fit in fits.items() if fit and math.hypot(*fit.offset) < REACH}
+    most = MOST_PEG_ERROR + Quality.of(cell).noise
+    strays = [peg for peg, fit in found.items() if math.hypot(*fit.offset) > most]
+    if len(strays) <= spare:
+        found = {peg: fit for peg, fit in found.items() if peg not in strays}
     least = len(feet) // 2 + 1
     if len(found) < least:
         _refuse(f"only {len(found)} of its {len(feet)} pegs were seen, and {least} are needed")

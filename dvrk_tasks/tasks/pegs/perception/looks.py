@@ -82,7 +82,7 @@ class Looks:
         known = self._world()
         held = _held_blocks(corrected(cell, known), known)
         with blaming_the_camera(cell, points):
-            board = register_board(cell, points, tools)
+            board = register_board(cell, points, tools, seen_before=known.board_rmse > 0)
             blocks = survey_blocks(cell, board, known, held, points, tools, thorough=thorough)
         unseated = cell.board.blocks - len(held) - sum(block.peg >= 0 for block in blocks)
         if thorough and unseated > 0 and (shortfall := camera_shortfall(cell, points)):
