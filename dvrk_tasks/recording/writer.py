@@ -62,7 +62,7 @@ def warm_up_recorder(cell: Cell) -> None:
     flatten(part_poses(*tool_arguments(cell.arms[cell.arms.names[0]])[:3], np.zeros(7)))
 
 
-def _chains_of(cell: Cell) -> dict[str, tuple[Array, ...]]:
+def _chains_of(cell: Cell) -> dict[str, tuple[Array, Array, Array]]:
     return {name: tool_arguments(cell.arms[name])[:3] for name in cell.arms.names}
 
 

@@ -90,7 +90,7 @@ def test_a_recording_keeps_a_correction_whole():
 )
 def test_a_senseless_correction_is_refused(change):
     rig = empty_rig()
-    with pytest.raises(ActionError, match="correct|rigid"):
+    with pytest.raises(ActionError, match=r"correct|rigid"):
         rig.motion.observe(Sighting(corrections=(replace(some_correction(rig.cell), **change),)))
     assert not rig.motion.world().corrections
 
