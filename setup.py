@@ -54,7 +54,7 @@ setup(
         "open3d-cpu>=0.19; sys_platform == 'linux' and platform_machine == 'x86_64'",
         "open3d>=0.19; sys_platform != 'linux' or platform_machine != 'x86_64'",
         "osqp>=1.0",
-        "pillow>=9.1",
+        "pillow>=9.3",
         "py_trees>=2.3",
         "pydantic>=2.7",
         "python-fcl>=0.7",
