@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
+from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
@@ -73,6 +73,6 @@ def _groups(points: Points) -> list[Points]:
         return []
     voxels, voxel_of = np.unique(np.floor(points / _VOXEL), axis=0, return_inverse=True)
     pairs = KDTree(voxels).query_pairs(_TOUCHING, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(voxels), len(voxels)))
+    links = coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(voxels), len(voxels)))
     labels: NDArray[np.int_] = connected_components(links, directed=False)[1][voxel_of.ravel()]
     return [points[labels == label] for label in np.flatnonzero(np.bincount(labels) >= _LEAST_POINTS)]
