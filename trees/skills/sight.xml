@@ -29,7 +29,7 @@
       <Script code="known := true"/>
       <Fallback _successIf="arm == ''">
         <LocateTool arm="{arm}" check="true" afresh="{afresh}" error_code="{error}"/>
-        <FailedWith error_code="{error}" codes="unsure;hidden;no_image;moving" _onSuccess="known := false"/>
+        <FailedWith error_code="{error}" codes="unsure;hidden;no_image;moving;rejected;no_answer;server_lost;timed_out" _onSuccess="known := false"/>
       </Fallback>
     </Sequence>
   </BehaviorTree>
@@ -42,7 +42,7 @@
           <Move name="Show the tool" trajectory="{trajectory}" error_code="{error}"/>
           <LocateTool arm="{arm}" check="true" error_code="{error}"/>
         </Sequence>
-        <FailedWith name="Try another pose" error_code="{error}" codes="unsure;hidden;no_image;moving;blocked;braked;collision"/>
+        <FailedWith name="Try another pose" error_code="{error}" codes="unsure;hidden;no_image;moving;rejected;no_answer;server_lost;timed_out;blocked;braked;collision"/>
       </RecoveryNode>
       <FailedWith name="It cannot get over the board, so it cannot come down on it" error_code="{error}" codes="unreachable"/>
     </Fallback>
