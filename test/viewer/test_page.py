@@ -75,7 +75,7 @@ def test_scrubbing_moves_the_tree_and_the_scene(page, tmp_path):
         expect(page.locator("#state")).to_have_text("succeeded")
         expect(page.locator(".node.running")).to_have_count(0)
         before = page.locator("#scene").screenshot()
-        page.locator("#scrub").fill("2")
+        page.locator("#scrub").fill("2.7")
         expect(page.locator(".node.running .name").filter(has_text="Pick").first).to_be_visible()
         assert page.locator("#scene").screenshot() != before
 
