@@ -14,7 +14,7 @@ _BUMPED_BLOCKS = 2
 def far_out(options: Options) -> Iterator[Row]:
     """Bases, camera and joint zeros all wrong at once."""
     for runs in campaigns(options, [Case("peg_transfer_handover", _FAR_OUT)]):
-        yield Row("handover, 3 mm and 0.02 rad out", f"{outcome(runs)}; tips {runs.tip_error * 1000:.2f} mm out")
+        yield Row("handover, 3 mm and 0.02 rad out", outcome(runs))
 
 
 def uncalibrated(options: Options) -> Iterator[Row]:
