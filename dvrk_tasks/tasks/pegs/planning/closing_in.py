@@ -42,14 +42,11 @@ def close_in(router: Router, goals: Iterable[Joints]) -> Trajectory:
     """To the first goal that a still wrist can stand in for. Raises ActionError("askew") if there is none."""
     limits = router.cell.rate_limits
 
-    def is_clear(positions: Array) -> bool:
-        return not router.collisions.obstruction(router.arm, positions)
-
     for goal in goals:
         if (knots := _knots(router, goal)) is None:
             continue
-        positions = rounded(np.vstack([router.start, knots]), limits, is_clear)
-        if is_clear(positions) and not limit_breach(positions, router.settings.model, limits):
+        positions = rounded(np.vstack([router.start, knots]), limits, router.is_clear)
+        if router.is_clear(positions) and not limit_breach(positions, router.settings.model, limits):
             return Trajectory(router.arm, positions)
     raise ActionError("askew", f"{router.arm}'s wrist has to turn before it can come down.")
 

@@ -36,19 +36,16 @@ def lower_with_still_wrist(router: Router, grip: Grip, peg: int, underside: Arra
 
     let_go = PegCollisions(router.cell, router.world.with_grip(grip.arm, None))
 
-    def is_clear(positions: Array) -> bool:
-        return not router.collisions.obstruction(router.arm, positions)
-
     for share in _SHARES_ASIDE:
         shifts = np.array([centring, centring + down + share * (onwards - down)])
         knots = with_still_wrist(router.settings, router.start, grip.jaws_from_object[:3, 3], shifts)
         landed = world_from_jaws(router.settings, knots[-1]) @ grip.jaws_from_object
         if landed[:3, 2] @ router.up < math.cos(_MOST_TILT):
             return None
-        positions = rounded(np.vstack([router.start, knots]), limits, is_clear)
+        positions = rounded(np.vstack([router.start, knots]), limits, router.is_clear)
         closed = np.append(knots[-1, :JAW], grip.jaw)
         opened = np.append(knots[-1, :JAW], letting_go(router.cell, grip))
         may_open = not let_go.obstruction(router.arm, np.array([closed, opened]))
-        if may_open and is_clear(positions) and not limit_breach(positions, router.settings.model, limits):
+        if may_open and router.is_clear(positions) and not limit_breach(positions, router.settings.model, limits):
             return Trajectory(router.arm, positions)
     return None

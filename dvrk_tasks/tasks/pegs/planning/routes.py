@@ -157,6 +157,10 @@ class Router:
         length = float(np.linalg.norm(way))
         return Line(self.settings, goal, way / length, length)
 
+    def is_clear(self, positions: Array) -> bool:
+        """Whether a path keeps clear of the scene. The other arms do not count."""
+        return not self.collisions.obstruction(self.arm, positions)
+
     def descent(self, joints: Joints) -> Array:
         """Samples of the line above a pose, 1.5 mm apart."""
         line = self._way_down(joints)
