@@ -17,10 +17,7 @@ _LEAST_SHOWING = 0.2
 
 
 class Landmarks(Protocol):
-    """One or more things at known places on a tool's shaft. They may all look alike, on all arms.
-
-    A task whose arms wear their own has a method `landmarks(cell)` that returns them.
-    """
+    """One or more things at known places on a tool's shaft. They may all look alike, on all arms."""
 
     name: str
     """For messages, such as "painted ring"."""
@@ -59,11 +56,7 @@ class PaintedRing:
 
 
 def landmarks_of(cell: Cell) -> Landmarks:
-    """Those of a task in the scene, or else the painted ring. Raises ActionError if the tools have none."""
-    for task in cell.tasks:
-        if own := getattr(task, "landmarks", None):
-            landmarks: Landmarks = own(cell)
-            return landmarks
+    """The painted ring. Raises ActionError if the tools have none."""
     if not cell.sight.enabled:
         raise ActionError("no_landmarks", "Registration needs the tools' marks. Paint them, and set sight.enabled.")
     return PaintedRing(cell)
