@@ -24,7 +24,7 @@ class PegJudge(Judge):
         self._targets: dict[str, int] = {}
         """Of the blocks that are on their way."""
         self._from_empty_pegs: dict[int, int] = {}
-        """Transfers that were announced, and for which there is no block."""
+        """Transfers that were announced, and for which there is no block yet."""
         self._reached: dict[str, int] = {}
 
     @override
@@ -90,6 +90,8 @@ class PegJudge(Judge):
             self._done += 1
             if len(holders) > 1:
                 self._handovers += 1
+        if block not in self._targets and peg in self._from_empty_pegs:  # It was announced while this one settled.
+            self._targets[block] = self._from_empty_pegs.pop(peg)
 
     def _loose(self) -> list[str]:
         """Blocks that are neither held nor seated."""
