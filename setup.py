@@ -67,6 +67,7 @@ setup(
     extras_require={
         "cluster": ["distributed>=2024.1"],
         "onnx": ["onnxruntime>=1.17"],
+        "stereo": ["opencv-python-headless>=4.10"],
         "test": ["hypothesis", "pytest>=8.2"],
         "train": ["gymnasium>=1.0", "torch>=2.4"],
         "dev": [
@@ -78,6 +79,7 @@ setup(
             "mypy==2.5.0",
             "onnx",
             "onnxruntime>=1.17",
+            "opencv-python-headless>=4.10",
             "playwright",
             "pytest>=8.2",
             "pytest-xdist",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from dvrk_tasks.arrays import Array, Joints, Points, Pose
+from dvrk_tasks.robot.lens import Picture
 from dvrk_tasks.robot.model import JAW
 
 LONGEST_GAP = 0.05
@@ -89,6 +90,17 @@ class DepthCamera(Protocol):
 
     def capture_coloured(self, regions: Sequence[Region]) -> tuple[Points, Array]:
         """Like `capture`, for several regions, and with each point's red, green and blue from 0 to 1."""
+
+
+class StereoCamera(Protocol):
+    """A source of pairs of colour pictures."""
+
+    def capture_pair(self, regions: Sequence[Region] = ()) -> tuple[Picture, Picture]:
+        """The left and the right picture, both taken after this call, though perhaps not at one instant.
+
+        With regions, each may be cropped to a box that holds them all; its lens says so.
+        Raises ActionError("no_image") if none come.
+        """
 
 
 class PoseTracker(Protocol):
