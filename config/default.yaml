@@ -81,7 +81,9 @@ endoscope: {lens: [0.0, 0.05, 0.095], back: [0.0, 0.15, 0.205], radius: 0.006}
 obstacles: []
 
 camera:
+  kind: depth
   distance: 0.55
+  aim: 0.0
   tilt: 0.64577182  # 37 degrees
   azimuth: 0.0
   noise: 0.0003
@@ -174,5 +176,13 @@ sim:
     baseline: 0.13
     tool_returns: 0.1
     dropout: 0.02
+  stereo:
+    distortion: [-0.09, 0.03, 0.0004, -0.0003, 0.0]
+    calibration: {focal: 0.002, principal: 1.0, distortion: 0.002, shift: 0.00003, turn: 0.0003}
+    blur: [0.5, 1.1]
+    noise: [1.5, 4.0]
+    skew: 0.01
+    delay: 0.06
+    colours: {}
   latency: {survey: 0.6, look: 0.12, schedule: 0.1, plan: 0.03, refine: 0.3, handoffs: 0.3, search: 1.0, reading: 0.034, fit: 5.0, admit: 0.01}
   time_limit: 3600

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 from dvrk_tasks.actions.control import Control, ThreadControl
 from dvrk_tasks.motion.chunks import Chunk, Receipt
 from dvrk_tasks.motion.trajectory import PERIOD
-from dvrk_tasks.robot.devices import DepthCamera, PoseTracker
+from dvrk_tasks.robot.devices import DepthCamera, NoCamera, PoseTracker, StereoCamera
 from dvrk_tasks.scene.view import View
 from dvrk_tasks.scene.world import Sighting, World, WorldKeeper
 
@@ -41,6 +41,8 @@ class Context:
     """Whether the arms are real."""
     announce: Callable[[object], None]
     """Tells a simulator's judges what the robot means to do, so that they can hold it to that."""
+    stereo: StereoCamera = field(default_factory=NoCamera)
+    """`stereo.capture_pair()` gives two fresh pictures. Of this and `camera`, only the cell's `camera.kind` works."""
     _kept: dict[object, Any] = field(default_factory=dict, init=False)
     _control: Control = field(default_factory=ThreadControl, init=False)
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Reversible, Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import NoReturn, Protocol, runtime_checkable
 
 from dvrk_tasks.arrays import Array, Joints, Points, Pose
+from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot.lens import Picture
 from dvrk_tasks.robot.model import JAW
 
@@ -101,6 +102,22 @@ class StereoCamera(Protocol):
         With regions, each may be cropped to a box that holds them all; its lens says so.
         Raises ActionError("no_image") if none come.
         """
+
+
+class NoCamera:
+    """Stands for the kind of camera that a cell does not have."""
+
+    def capture(self, region: Region | None = None) -> NoReturn:
+        """Raises ActionError."""
+        raise ActionError("no_image", "This needs a depth camera, but the cell's camera.kind is stereo.")
+
+    def capture_coloured(self, regions: Sequence[Region]) -> NoReturn:
+        """Raises ActionError."""
+        self.capture()
+
+    def capture_pair(self, regions: Sequence[Region] = ()) -> NoReturn:
+        """Raises ActionError."""
+        raise ActionError("no_image", "This needs a stereo camera, but the cell's camera.kind is depth.")
 
 
 class PoseTracker(Protocol):

@@ -1,7 +1,8 @@
 """One view of a colour camera: how points become pixels, and the picture that it took."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,24 @@ _NEAREST = 1e-6
 """Metres. A point behind the lens is taken to be this far in front of it, which puts it far outside the picture."""
 _WIDEST = 1.2
 """Of the way from the picture's centre to its farthest corner. Beyond it, a distortion's polynomial may turn back."""
+_LEAST_BOX = 16
+"""Pixels each way."""
+_OUTLINE = np.exp(2j * np.pi * np.arange(32) / 32) / np.cos(np.pi / 32)
+"""A polygon that holds the unit circle."""
+
+
+class Box(NamedTuple):
+    """A part of a picture, in pixels."""
+
+    left: int
+    top: int
+    width: int
+    height: int
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        """Its rows and its columns."""
+        return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +81,27 @@ class Lens:
     def cropped(self, left: int, top: int, width: int, height: int) -> "Lens":
         """The lens of a part of the picture."""
         return replace(self, size=(width, height), principal=(self.principal[0] - left, self.principal[1] - top))
+
+    def box_around(self, balls: Sequence[tuple[Array, float]]) -> Box:
+        """The part of the picture that shows some balls, each a centre and a radius. With none, it is the whole.
+
+        It is never empty: for a ball that is out of view, it is a scrap of the rim.
+        """
+        outlines = []
+        for centre, radius in balls:
+            if apply(self.lens_from_camera, centre)[2] <= radius:
+                return Box(0, 0, *self.size)
+            towards = centre - self.eye
+            _, across, down = np.linalg.svd(towards[None])[2]
+            spread = radius / np.sqrt(1 - radius**2 / (towards @ towards))
+            outlines.append(centre + spread * (np.outer(_OUTLINE.real, across) + np.outer(_OUTLINE.imag, down)))
+        if not outlines:
+            return Box(0, 0, *self.size)
+        pixels = self.project(np.vstack(outlines))
+        least = np.minimum(_LEAST_BOX, self.size)
+        first = np.clip(np.floor(pixels.min(axis=0)), 0, self.size - least)
+        beyond = np.clip(np.ceil(pixels.max(axis=0)) + 1, first + least, self.size)
+        return Box(*first.astype(int).tolist(), *(beyond - first).astype(int).tolist())
 
     def _bending(self, flat: Array) -> tuple[Array, Array]:
         """The radial scale and the tangential shift of places at unit depth."""

@@ -30,8 +30,9 @@ class Rig:
         self.simulator = simulator = Simulator(actual, seed)
         self.cell = robot.cell
         self.motion = MotionServer(self.cell, robot.compensated(simulator.arms), workers)
+        announce = simulator.referee.hear
         context = Context(
-            self.cell, self.motion, simulator.camera, simulator.tracker, seed, False, simulator.referee.hear
+            self.cell, self.motion, simulator.camera, simulator.tracker, seed, False, announce, simulator.stereo
         )
         self.client = InProcessClient(self.clock, actions, self.motion, context)
         self._stalled_until = 0.0

@@ -39,16 +39,20 @@ _HOME_DEPTH = 0.005
 
 
 class Camera(Section):
-    """The depth camera."""
+    """The camera that watches the board."""
 
+    kind: Literal["depth", "stereo"]
+    """Whether it gives clouds of points, or pairs of colour pictures. A pair's optical frame is its left lens's."""
     distance: Annotated[Coordinate, Field(gt=0.1)]
-    """From the board's centre, at which the camera looks."""
+    """From the point at which the camera looks."""
+    aim: Annotated[float, Field(ge=0), within(0.2, "metres")]
+    """The height of that point above the board's centre."""
     tilt: Annotated[Angle, Field(ge=0, lt=1.4)]
     """From the vertical."""
     azimuth: Angle
     """About the board's z axis; at 0 the camera stands on the board's -y side."""
     pose: Placement | None = None
-    """The measured pose of the optical frame. It replaces distance, tilt and azimuth."""
+    """The measured pose of the optical frame. It replaces distance, aim, tilt and azimuth."""
     noise: Annotated[float, Field(gt=0), within(0.005, "metres")]
     """How far its points lie from the true surfaces at the board, as a root mean square. Perception's thresholds
     follow from this and from `pixel_size`."""
@@ -210,6 +214,7 @@ class Cell(Section):
         if self.camera.pose is not None:
             return self.camera.pose.matrix
         aim = rotation(2, self.camera.azimuth) @ rotation(0, math.pi + self.camera.tilt)
+        aim[2, 3] = self.camera.aim
         return self.board.pose.matrix @ aim @ translation((0, 0, -self.camera.distance))
 
     @field_validator("scene", mode="before")
@@ -229,6 +234,13 @@ class Cell(Section):
                 raise Conflict(
                     f"ros.arms names '{name}', which is no arm. {suggest(name, self.arms.names)}", "ros.arms"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _lenses_are_apart(self) -> "Cell":
+        if self.camera.kind == "stereo" and self.sim.camera.baseline <= 0:
+            cause = "a stereo camera's right lens is to the right of its left one: sim.camera.baseline must be above 0"
+            raise Conflict(cause, "sim.camera.baseline", "camera.kind")
         return self
 
 

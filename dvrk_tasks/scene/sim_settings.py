@@ -17,7 +17,7 @@ from dvrk_tasks.scene.settings import (
 
 
 class SimulatedCamera(Section):
-    """Its optics and its errors."""
+    """Its optics, and a depth camera's errors. A stereo camera takes only focal length, resolution and baseline."""
 
     focal_length: Annotated[float, Field(ge=100, le=10_000)]
     """In pixels."""
@@ -39,6 +39,44 @@ class SimulatedCamera(Section):
     """Of the pixels on a tool, those that give a point."""
     dropout: Annotated[float, Field(ge=0, le=1)]
     """The share of pixels lost at random; surfaces seen at a grazing angle lose more."""
+
+
+class LensErrors(Section):
+    """How far a stereo calibration is from the truth. The sizes are fixed, and the seed draws the directions."""
+
+    focal: Annotated[float, Field(ge=0, le=0.1)]
+    """As a share of the focal length."""
+    principal: Annotated[float, Field(ge=0, le=50)]
+    """Of the picture's centre, in pixels."""
+    distortion: Annotated[float, Field(ge=0, le=0.05)]
+    """Of the coefficient k1."""
+    shift: Annotated[float, Field(ge=0), within(0.002, "metres")]
+    """Of the right lens's place, relative to the left."""
+    turn: Annotated[float, Field(ge=0), within(0.05, "radians")]
+    """Of the right lens's direction, relative to the left."""
+
+
+Coefficient = Annotated[float, Field(ge=-1, le=1)]
+Blur = Annotated[float, Field(ge=0, le=10)]
+GreyLevels = Annotated[float, Field(ge=0, le=20)]
+
+
+class SimulatedStereo(Section):
+    """What a stereo camera's pictures suffer from."""
+
+    distortion: tuple[Coefficient, Coefficient, Coefficient, Coefficient, Coefficient]
+    """k1, k2, p1, p2 and k3 of the model `plumb_bob`."""
+    calibration: LensErrors
+    blur: tuple[Blur, Blur]
+    """The seed draws a standard deviation between these, in pixels."""
+    noise: tuple[GreyLevels, GreyLevels]
+    """The same, in grey levels of 255 at mid grey."""
+    skew: Annotated[float, Field(ge=0), within(0.1, "seconds")]
+    """How long after the left picture the right one is taken."""
+    delay: Annotated[float, Field(ge=0), within(2.0, "seconds")]
+    """Over ROS, each picture is published and stamped this long after it was taken."""
+    colours: dict[str, tuple[Share, Share, Share]]
+    """Red, green and blue for a body, a kind of body, `board` or `obstacles`, in place of `sim.paint.kit`."""
 
 
 class Latency(Section):
@@ -238,6 +276,7 @@ class Simulation(Section):
     faults: Faults
     """Probabilities."""
     camera: SimulatedCamera
+    stereo: SimulatedStereo
     latency: Latency
     time_limit: Annotated[float, Field(gt=0)]
     """Simulated seconds after which a run is halted as failed."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.robot.devices import PoseTracker, Region
+from dvrk_tasks.robot.devices import NoCamera, PoseTracker, Region, StereoCamera
+from dvrk_tasks.robot.lens import Picture
 from dvrk_tasks.scene.world import label
 from dvrk_tasks.sim.camera import RayCamera
 from dvrk_tasks.sim.truth import Truth
@@ -119,7 +120,8 @@ class Faults:
 class FaultyCamera:
     """A `DepthCamera` whose images may be blank, or too late to be used."""
 
-    def __init__(self, camera: RayCamera, faults: Faults) -> None:
+    def __init__(self, camera: RayCamera | None, faults: Faults) -> None:
+        """A cell with a stereo camera has none, and every image fails."""
         self._camera = camera
         self._faults = faults
 
@@ -133,9 +135,30 @@ class FaultyCamera:
 
     def expose(self, regions: Sequence[Region], *, coloured: bool = True) -> Callable[[], tuple[Points, Array]]:
         """Like `RayCamera.expose`, but a fault may strike."""
+        if self._camera is None:
+            return NoCamera().capture
         if self._faults.strikes("blank_frame"):
             return lambda: (np.empty((0, 3)), np.empty((0, 3)))
         return _too_late if self._faults.strikes("late_frame") else self._camera.expose(regions, coloured=coloured)
+
+
+class FaultyStereo:
+    """A `StereoCamera` whose pictures may be black, or too late to be used."""
+
+    def __init__(self, camera: StereoCamera, faults: Faults) -> None:
+        self._camera = camera
+        self._faults = faults
+
+    def capture_pair(self, regions: Sequence[Region] = ()) -> tuple[Picture, Picture]:
+        """See `StereoCamera`."""
+        is_blank = self._faults.strikes("blank_frame")
+        if not is_blank and self._faults.strikes("late_frame"):
+            _too_late()
+        pair = self._camera.capture_pair(regions)
+        if is_blank:
+            for picture in pair:
+                picture.pixels[:] = 0
+        return pair
 
 
 def _too_late() -> tuple[Points, Array]:

@@ -21,6 +21,8 @@ _SOURCES = (
     "set-up",
     "tools left",
     "paint",
+    "lenses",
+    "appearance",
 )
 """A source's place in this list fixes its stream, so new ones go at the end."""
 

@@ -1,4 +1,4 @@
-"""The embedded simulator: the arms, a depth camera and a pose tracker, on MuJoCo."""
+"""The embedded simulator: the arms, a camera and a pose tracker, on MuJoCo."""
 
 import mujoco
 
@@ -14,7 +14,7 @@ from dvrk_tasks.sim.tools_left import left_in_view
 
 
 class Simulator(Stage):
-    """A seed fixes the layout and all noise. The robot gets `arms`, `camera` and `tracker`, and nothing else."""
+    """A seed fixes the layout and all noise. The robot gets `arms`, `camera`, `stereo` and `tracker`, and no more."""
 
     def __init__(self, cell: Cell, seed: int) -> None:
         cell = true_cell(cell, seed)

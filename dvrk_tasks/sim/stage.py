@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints
+from dvrk_tasks.robot.devices import NoCamera, StereoCamera
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.scene.mark_kernel import marks_at
 from dvrk_tasks.scene.obstacles import obstacles_of
@@ -13,11 +14,12 @@ from dvrk_tasks.scene.tool import ball_centres
 from dvrk_tasks.sim.arm import SimulatedArm
 from dvrk_tasks.sim.camera import RayCamera
 from dvrk_tasks.sim.camera_scene import Sight
-from dvrk_tasks.sim.faults import Faults, FaultyCamera, FaultyTracker
+from dvrk_tasks.sim.faults import Faults, FaultyCamera, FaultyStereo, FaultyTracker
 from dvrk_tasks.sim.gripper import Gripper
 from dvrk_tasks.sim.move_faults import MoveFaults
 from dvrk_tasks.sim.referee import Referee
 from dvrk_tasks.sim.seeds import generator
+from dvrk_tasks.sim.stereo.camera import RenderedStereo
 from dvrk_tasks.sim.task import simulated_tasks
 from dvrk_tasks.sim.tracker import SimulatedTracker
 from dvrk_tasks.sim.transmission import Transmission
@@ -44,7 +46,14 @@ class Stage:
                 self.grippers[name].append(own)
         self.referee = Referee(truth, judges, self.faults)
 
-        camera = RayCamera(cell, self._sight, generator(seed, "camera"), generator(seed, "paint"))
+        camera = None
+        self.rendered: RenderedStereo | None = None
+        self.stereo: StereoCamera = NoCamera()
+        if cell.camera.kind == "stereo":
+            self.rendered = RenderedStereo(cell, self._sight, seed)
+            self.stereo = FaultyStereo(self.rendered, self.faults)
+        else:
+            camera = RayCamera(cell, self._sight, generator(seed, "camera"), generator(seed, "paint"))
         self.camera = FaultyCamera(camera, self.faults)
         self._tracker = SimulatedTracker(cell, truth.pose, generator(seed, "tracker"))
         self.tracker = FaultyTracker(self._tracker, self.faults)

@@ -1,0 +1,1 @@
+"""The simulated stereo camera: MuJoCo's renderer, behind a real lens's and sensor's faults."""
