@@ -30,6 +30,8 @@ _PARTLY_HIDDEN = np.array([0.0024, 0.001, 0.001])
 """For each mark: how far its centre is off, for each share by which its area is not as expected."""
 _BLURRED = 1.1
 """A patch is this much larger than its mark."""
+_WHOLE = 0.2
+"""A patch whose area is within this share of a mark's is taken to be all of it."""
 _LEAST_SHARE = 0.2
 """Of a mark's expected area. A smaller patch is more likely a fringe, where two other colours blend."""
 _JAW_DOUBT = 0.04
@@ -79,6 +81,10 @@ class Prediction:
         """From a mark's expected place."""
         return math.dist(apply(self._cell.world_from_camera, patch.centre), self.marks.centres[mark])
 
+    def is_whole_ring(self, match: Match) -> bool:
+        """Whether a patch is matched to the ring, and is of just the size that the ring should be."""
+        return RING in match and self._amiss(RING, match[RING]) < _WHOLE
+
     def reading(self, match: Match) -> Reading:
         """Of some patches, if they are these marks."""
         marks = list(match)
@@ -91,11 +97,14 @@ class Prediction:
             noise[own, own] += self._noise(mark, patch)
         return Reading((seen - self.marks.centres[marks]).ravel() + rows @ self._state, rows, noise)
 
+    def _amiss(self, mark: int, patch: Patch) -> float:
+        """The share by which a patch's area is not as expected."""
+        expected = _BLURRED * self.marks.areas[mark]
+        return float(abs(patch.area - expected) / max(patch.area, expected))
+
     def _noise(self, mark: int, patch: Patch) -> Array:
         camera = self._cell.camera
-        expected = _BLURRED * self.marks.areas[mark]
-        amiss = abs(patch.area - expected) / max(patch.area, expected)
-        across = math.hypot(_SHARP * camera.pixel_size, amiss * _PARTLY_HIDDEN[mark])
+        across = math.hypot(_SHARP * camera.pixel_size, self._amiss(mark, patch) * _PARTLY_HIDDEN[mark])
         ray = self._cell.world_from_camera[:3, :3] @ patch.centre / np.linalg.norm(patch.centre)
         return np.asarray(across**2 * np.eye(3) + camera.noise**2 * np.outer(ray, ray))
 

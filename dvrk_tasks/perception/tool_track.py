@@ -100,8 +100,8 @@ class ToolTrack:
         reading = prediction.reading(match)
         before = self.filter
         was_knocked = self._contradicts(reading)
-        if was_knocked and len(match) == 1:
-            return None  # One patch alone is more likely something else.
+        if was_knocked and len(match) == 1 and not prediction.is_whole_ring(match):
+            return None  # Any other patch alone is more likely something else.
         if was_knocked:
             before = before.after_a_knock()
         linear_at = self.filter.estimate.state

@@ -21,6 +21,7 @@ from dvrk_tasks.running.rig import Rig
 from dvrk_tasks.scene.corrected import corrected, corrected_arm
 from dvrk_tasks.scene.tool import tip_position
 from dvrk_tasks.scene.world import Correction, Sighting
+from dvrk_tasks.sim.colours import FIRST_BALL, FIRST_MARK, STEEL
 
 FAR_OUT = {"base": 0.003, "camera": 0.003, "joints": 0.02, "insertion": 0.003}
 SETTINGS_FAR_OUT = {f"sim.errors.{name}": size for name, size in FAR_OUT.items()}
@@ -180,6 +181,15 @@ def test_a_knock_is_reported_and_leaves_the_belief_as_it_was():
     with pytest.raises(ActionError, match="knocked"):
         do(rig, LocateToolGoal("PSM1"))
     assert rig.motion.world().correction("PSM1") is before
+
+
+def test_a_knock_is_noticed_from_the_ring_alone():
+    rig = watch(CHECK).trial.rig
+    palette = rig.simulator.camera._camera._palette
+    palette.surfaces[FIRST_MARK + 1 : FIRST_BALL] = palette.surfaces[STEEL]
+    rig.simulator.faults.knock_camera(np.array([0.003, 0.0, 0.004]), 0.0)
+    with pytest.raises(ActionError, match="knocked"):
+        do(rig, LocateToolGoal("PSM1"))
 
 
 @pytest.mark.parametrize("settings", [SETTINGS_FAR_OUT, {"calibration.model": "none"}, {"sim.faults.bump": 1}])
