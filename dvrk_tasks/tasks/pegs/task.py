@@ -21,9 +21,9 @@ from dvrk_tasks.tree.registry import nodes_in
 if TYPE_CHECKING:
     from dvrk_tasks.sim.truth import Truth
 
-from dvrk_tasks.tasks.pegs import looking, moving, nudging, scheduling, settling
+from dvrk_tasks.tasks.pegs import giving_way, looking, moving, nudging, scheduling, settling
 
-_MODULES = (looking, settling, moving, nudging, scheduling)
+_MODULES = (looking, settling, moving, nudging, scheduling, giving_way)
 
 
 class Pegs(Task[PegCell]):

@@ -3,13 +3,16 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.motion.reservation import keep_apart
 from dvrk_tasks.motion.splines import Line, stroke
 from dvrk_tasks.motion.trajectory import Trajectory
+from dvrk_tasks.robot.kinematics import within_reach
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import apply, heading, inverse, rotation, translation
 from dvrk_tasks.scene.tool import joints_for_jaws, tip_position, world_from_jaws
@@ -22,6 +25,9 @@ _PARKED_DEPTH = 0.062
 
 _BACKING = (0.005, 0.012)
 """Metres that jaws may back out along their own axis; the shorter is tried first."""
+_EDGING = (0.008, 0.016, 0.028)
+"""Metres that a tool may step aside, to get clear of another."""
+_EDGING_BEARINGS = np.radians(range(0, 360, 45))
 _WORKING_RISES = (0.0, 0.015, 0.025, 0.035, 0.045)
 """Heights of a working arm's hinge above the pegs' tips."""
 _SHARES_TO_EDGE = (0.8, 1.2, 0.4)
@@ -100,11 +106,14 @@ def plan_withdraw(cell: PegCell, world: PegWorld, arm: str, far: bool) -> Trajec
         world = _with_jammed_blocks(cell, world, arm)
     router = Router(cell, world, arm)
     try:
-        return _plan(router, far)
+        way = _plan(router, far)
     except ActionError as error:
-        if error.code == "no_path" and (way := _backing_out(router, far)):
-            return way
+        if error.code == "no_path" and (way_out := _backing_out(router, far)):
+            return way_out
         raise
+    if far and not _passes_other_arms(router, way.positions):
+        return _edging_out(router) or way
+    return way
 
 
 def _plan(router: Router, far: bool) -> Trajectory:
@@ -115,11 +124,42 @@ def _backing_out(router: Router, far: bool) -> Trajectory | None:
     """Jaws that are in a lying block cannot go straight up. They leave the way that they came."""
     backwards = -world_from_jaws(router.settings, router.start)[:3, 2]
     for length in _BACKING:
-        back = Line(router.settings, router.start, backwards, length).joints(length)[0]
-        out = stroke(router.start, back, router.cell.rate_limits)
-        if not router.collisions.obstruction(router.arm, out):
-            arms = tuple(replace(arm, resting=back) if arm.name == router.arm else arm for arm in router.world.arms)
-            with suppress(ActionError):
-                onwards = _plan(Router(router.cell, replace(router.world, arms=arms), router.arm), far)
-                return Trajectory(router.arm, np.vstack([out, onwards.positions]))
+        if way := _after_step(router, _step(router, backwards, length), far):
+            return way
     return None
+
+
+def _edging_out(router: Router) -> Trajectory | None:
+    """Two tools can be hooked round each other, so that neither can go up or home. A step aside unhooks them."""
+    level = router.world.board.world_from_board[:3, :2]
+    ways = [level @ (math.cos(bearing), math.sin(bearing)) for bearing in _EDGING_BEARINGS]
+    ways.sort(key=lambda way: -way @ own_side(router.cell, router.arm))
+    for length, direction in product(_EDGING, ways):
+        step = _step(router, direction, length)
+        if _passes_other_arms(router, step):
+            way = _after_step(router, step, far=True)
+            if way and _passes_other_arms(router, way.positions):
+                return way
+    return None
+
+
+def _step(router: Router, direction: Array, length: float) -> Array:
+    end = Line(router.settings, router.start, direction, length).joints(length)[0]
+    return stroke(router.start, end, router.cell.rate_limits)
+
+
+def _after_step(router: Router, step: Array, far: bool) -> Trajectory | None:
+    """A short move, if it is clear of the scene, and the way on from there."""
+    if not within_reach(router.settings.model, step).all() or router.collisions.obstruction(router.arm, step):
+        return None
+    arms = tuple(replace(arm, resting=step[-1]) if arm.name == router.arm else arm for arm in router.world.arms)
+    with suppress(ActionError):
+        onwards = _plan(Router(router.cell, replace(router.world, arms=arms), router.arm), far)
+        return Trajectory(router.arm, np.vstack([step, onwards.positions]))
+    return None
+
+
+def _passes_other_arms(router: Router, positions: Array) -> bool:
+    """As the motion server judges it, if they come to rest first."""
+    resting = {other.name: other.resting[None] for other in router.world.other_arms(router.arm)}
+    return keep_apart(router.collisions, router.arm, positions, resting)
