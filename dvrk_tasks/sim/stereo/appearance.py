@@ -20,8 +20,10 @@ OBSTACLES = "obstacles"
 _PLAIN = (0.5, 0.5, 0.5)
 _THICKEST_WIRE = 0.001
 """A loose body of rods with a smaller radius is of steel."""
-_MIRRORED = 0.25
+_MIRRORED = 0.15
 """The share of the board's colour that steel shows."""
+_GLINT = 2.5
+"""The brightness of a highlight on steel, which is enough to dazzle the sensor."""
 _LAMP_TILTS = (math.radians(15), math.radians(55))
 """From the vertical."""
 _LAMP_ASIDE = math.radians(100)
@@ -76,7 +78,7 @@ class Appearance:
         self.obstacles = self._plastic(self._own.get(OBSTACLES) or _PLAIN)
         self.table = Material((1.0, 1.0, 1.0), 0.0, 0.0, "table")
         self.shaft = Material((0.04, 0.04, 0.045), 0.35, 0.3)
-        self.steel = Material(tuple(rng.uniform(0.15, 0.4) + _MIRRORED * np.array(self.board.colour)), 1.0, 0.15)
+        self.steel = Material(tuple(rng.uniform(0.15, 0.45) + _MIRRORED * np.array(self.board.colour)), _GLINT, 0.2)
         self.marks = [Material(tuple(row[:3]), 0.06, 0.1) for row in palette.surfaces[FIRST_MARK:FIRST_BALL]]
         balls = palette.surfaces[FIRST_BALL : FIRST_BALL + len(cell.scenery.worn)]
         self.balls = [Material(tuple(row[:3]), 0.35, 0.3) for row in balls]

@@ -47,7 +47,7 @@ class RenderedStereo:
         self._figures = Figures(cell, palette, appearance)
         whole = Box(0, 0, *cell.sim.camera.resolution)
         width, height = np.max([sensor.window(whole).size for sensor in self._sensors], axis=0).tolist()
-        self._studio = Studio(self._figures.all, appearance, cell.board.pose.matrix[:3, 3], (width, height))
+        self._studio = Studio(self._figures.all, appearance, cell.board, (width, height))
         graphics()
 
     def capture_pair(self, regions: Sequence[Region] = ()) -> tuple[Picture, Picture]:

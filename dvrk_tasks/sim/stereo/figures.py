@@ -11,13 +11,14 @@ from dvrk_tasks.robot.transforms import apply, translation
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.mark_kernel import BARE, marks_at
 from dvrk_tasks.scene.marks import FINGERS, RING
-from dvrk_tasks.scene.meshes import Mesh, merge, slab_mesh
+from dvrk_tasks.scene.meshes import Mesh, merge
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.scene.tool import tool_capsules
 from dvrk_tasks.scene.tool_kernel import CAPSULES
-from dvrk_tasks.sim.camera_scene import TABLE_SIZE, Sight
+from dvrk_tasks.sim.camera_scene import Sight
 from dvrk_tasks.sim.colours import Palette
 from dvrk_tasks.sim.stereo.appearance import Appearance, Material
+from dvrk_tasks.sim.stereo.ground import level_faces, walls
 from dvrk_tasks.sim.stereo.surfaces import capsule_frame, capsules_mesh, rod_mesh, shaded_corners, shape_mesh
 
 _SHAFT, _LINK = 0, 1
@@ -32,24 +33,25 @@ class Patch:
     corners: Array
     normals: Array
     material: Material
+    casts_shadow: bool = True
 
 
 Figure = Sequence[Patch]
 
 
 class Figures:
-    """`all` and `poses` are in one order."""
+    """`all` and `poses` are in one order. The ground comes last, so that what is hidden of it is not shaded."""
 
     def __init__(self, cell: Cell, palette: Palette, appearance: Appearance) -> None:
         self._props = list(cell.scenery.props)
-        table = slab_mesh(TABLE_SIZE).moved(translation((0.0, 0.0, -cell.board.size[2])))
-        self.all: list[Figure] = [
-            [
-                Patch(*shaded_corners(table), appearance.table),
-                Patch(*shaded_corners(cell.board.mesh), appearance.board),
-            ],
-            [Patch(*shaded_corners(mesh), appearance.obstacles) for mesh in _obstacle_meshes(cell)],
+        tops, table = level_faces(cell.board)
+        ground = [  # The board's walls alone cast all of its shadow.
+            Patch(*shaded_corners(table), appearance.table, casts_shadow=False),
+            Patch(*shaded_corners(tops), appearance.board, casts_shadow=False),
+            Patch(*shaded_corners(walls(cell.board)), appearance.board),
         ]
+        obstacles = [Patch(*shaded_corners(mesh), appearance.obstacles) for mesh in _obstacle_meshes(cell)]
+        self.all: list[Figure] = []
         shaded = {kind: shaded_corners(shape_mesh(kind.shape)) for kind in cell.scenery.kinds.values()}
         self.all += [[Patch(*shaded[prop.kind], appearance.of_body(prop))] for prop in cell.scenery.props.values()]
         for number in range(len(cell.arms.names)):
@@ -58,13 +60,14 @@ class Figures:
             for ball, material in zip(cell.scenery.worn, appearance.balls, strict=True):
                 mesh = rod_mesh(np.array([*np.zeros(6), ball.radius, ball.radius]))
                 self.all.append([Patch(*shaded_corners(mesh), material)])
+        self.all += [obstacles, ground]
 
     def poses(self, sight: Sight) -> list[Pose]:
         """In the world frame."""
-        poses = [sight.world_from_board, np.eye(4), *(sight.bodies[name] for name in self._props)]
+        poses = [sight.bodies[name] for name in self._props]
         for tool in sight.capsules.reshape(-1, CAPSULES, 8):
             poses += _tool_frames(tool)
-        return poses + [translation(centre) for centre in sight.balls]
+        return [*poses, *map(translation, sight.balls), np.eye(4), sight.world_from_board]
 
 
 def _obstacle_meshes(cell: Cell) -> list[Mesh]:

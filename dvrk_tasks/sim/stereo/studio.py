@@ -1,7 +1,9 @@
 """MuJoCo's renderer, as a pinhole camera that looks at some figures."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import mujoco
@@ -9,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.scene.board import Board
 from dvrk_tasks.sim.stereo.appearance import Appearance, Light
 from dvrk_tasks.sim.stereo.figures import Figure, Patch
 from dvrk_tasks.sim.stereo.graphics import graphics
@@ -18,8 +21,10 @@ _FAR = 3.0
 _SAMPLES = 4
 """In each pixel, which smooths the edges."""
 _SHADOW_TEXELS = 1024
-_SHADOW_REACH = 0.13
-"""Shadows fall this far from the board's centre, as the lamp sees it."""
+_SHADOW_BEYOND = 0.05
+"""Shadows fall this far beyond the board's corners, as the lamp sees it."""
+_SHOWN, _LEFT_OUT = 0, 5
+"""Of MuJoCo's groups of shapes, one that it draws and one that it does not."""
 _LAMP_DISTANCE = 0.6
 _PATTERN_SIZES = {"table": 0.25, "print": 0.12}
 """Metres after which each pattern repeats."""
@@ -37,10 +42,10 @@ class Window:
 
 
 class Studio:
-    """Draws from any thread. `largest` is the size of the largest window, and `centre` what the lamp points at."""
+    """Draws from any thread. `largest` is the size of the largest window."""
 
     def __init__(
-        self, figures: Sequence[Figure], appearance: Appearance, centre: Array, largest: tuple[int, int]
+        self, figures: Sequence[Figure], appearance: Appearance, board: Board, largest: tuple[int, int]
     ) -> None:
         spec = mujoco.MjSpec()
         spec.visual.global_.offwidth, spec.visual.global_.offheight = largest
@@ -48,8 +53,8 @@ class Studio:
         spec.visual.quality.shadowsize = _SHADOW_TEXELS
         spec.visual.headlight.active = False
         spec.stat.extent = 1.0
-        spec.visual.map.shadowclip = _SHADOW_REACH
-        _add_lights(spec, appearance.light, centre)
+        spec.visual.map.shadowclip = max(math.hypot(*size[:2]) for size, _ in board.slabs) / 2 + _SHADOW_BEYOND
+        _add_lights(spec, appearance.light, board.pose.matrix[:3, 3])
         for name, picture in appearance.patterns.items():
             height, width, channels = picture.shape
             flat = mujoco.mjtTexture.mjTEXTURE_2D
@@ -66,6 +71,15 @@ class Studio:
         self._options = mujoco.MjvOption()
         self._viewer = mujoco.MjvCamera()
 
+        patches = [patch for figure in figures for patch in figure]
+        self._owners = np.repeat(np.arange(len(figures)), [len(figure) for figure in figures])
+        self._boxes = np.array([_box_around(patch) for patch in patches])
+        self._casts_shadow = np.array([patch.casts_shadow for patch in patches])
+        self._towards_lamp = appearance.light.towards_lamp
+        up = board.pose.matrix[:3, 2]
+        self._table = np.append(up, board.size[2] - up @ board.pose.matrix[:3, 3])
+        """Gives a point's height above the table."""
+
     def draw(self, poses: Sequence[Pose], world_from_lens: Pose, window: Window) -> NDArray[np.uint8]:
         """Rows x columns x 3 bytes, with the figures at their poses."""
         return graphics().run(lambda: self._draw(poses, world_from_lens, window))
@@ -76,9 +90,13 @@ class Studio:
         for number, pose in enumerate(poses):
             data.mocap_pos[number] = pose[:3, 3]
             mujoco.mju_mat2Quat(data.mocap_quat[number], pose[:3, :3].flatten())
+        matters = self._matters(np.array(poses), world_from_lens, window)
+        model.geom_group[:] = np.where(matters, _SHOWN, _LEFT_OUT)
         mujoco.mj_kinematics(model, data)
         mujoco.mj_camlight(model, data)
         mujoco.mjv_updateScene(model, data, self._options, None, self._viewer, mujoco.mjtCatBit.mjCAT_ALL, self._scene)
+        for place in np.flatnonzero(~self._casts_shadow[matters]):
+            self._scene.geoms[int(place)].category = mujoco.mjtCatBit.mjCAT_DECOR
         for camera in self._scene.camera:
             _aim(camera, world_from_lens, window)
 
@@ -89,6 +107,23 @@ class Studio:
         mujoco.mjr_render(viewport, self._scene, buffers)
         mujoco.mjr_readPixels(pixels, None, viewport, buffers)
         return np.ascontiguousarray(pixels[::-1])
+
+    def _matters(self, poses: Array, world_from_lens: Pose, window: Window) -> NDArray[np.bool_]:
+        """Which patches may show in a window, or cast a shadow into it."""
+        corners = self._boxes @ poses[self._owners].transpose(0, 2, 1)
+        to_table = np.maximum(corners @ self._table, 0) / (self._towards_lamp @ self._table[:3])
+        shadows = corners[..., :3] - to_table[..., None] * self._towards_lamp
+        seen = (np.hstack([corners[..., :3], shadows]) - world_from_lens[:3, 3]) @ world_from_lens[:3, :3]
+        left, top = (np.array(window.corner) - 1) / window.focal
+        right, bottom = np.add(window.corner, window.size) / window.focal
+        outwards = np.array([[-1, 0, left], [1, 0, -right], [0, -1, top], [0, 1, -bottom]])
+        return np.asarray(~(seen @ outwards.T > 0).all(axis=1).any(axis=1))
+
+
+def _box_around(patch: Patch) -> Array:
+    """8 x 4: the corners of a box that holds it, each with a 1 after it."""
+    spans = zip(patch.corners.min(axis=(0, 1)), patch.corners.max(axis=(0, 1)), strict=True)
+    return np.array(list(product(*spans, [1.0])))
 
 
 def _aim(camera: Any, world_from_lens: Pose, window: Window) -> None:

@@ -54,7 +54,7 @@ def rod_mesh(capsule: Array, cuts: tuple[float, ...] = (), widening: tuple[float
     first, last = capsule[6:]
     needed = math.pi / math.acos(1 - min(WITHIN / max(first, last), 1.0))
     sides = min(_SIDES_STEP * math.ceil(needed / _SIDES_STEP), _MOST_SIDES)
-    latitudes = np.linspace(0, math.pi / 2, sides // 4 + 1)
+    latitudes = np.linspace(0, math.pi / 2, sides // 6 + 1)
 
     sections = [(-first * math.sin(angle), first * math.cos(angle), widening[0]) for angle in latitudes[::-1]]
     for cut in sorted(cut for cut in cuts if 0 < cut < length):
