@@ -25,6 +25,7 @@ class FreeMover:
         self.start = world.arm(arm).resting
         model = CollisionModel(cell, world)
         self._clearway = Clearway(cell)
+        self._clearway.obstacles = self._clearway.obstacles.on_board(world.world_from_board)
         self._load = model.load(arm)
         outlines = [model.outline(other.name, other.resting) for other in world.other_arms(arm)]
         self._others = np.vstack([*outlines, model.standing()])

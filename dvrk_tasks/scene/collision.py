@@ -65,7 +65,7 @@ class CollisionModel:
         self._scenery = cell.scenery
         self._standing = standing(self._scenery, world.resting)
         self._board = np.ascontiguousarray(world.world_from_board)
-        self._obstacles = obstacles_of(cell)
+        self._obstacles = obstacles_of(cell).on_board(world.world_from_board)
         clearance = cell.motion.clearance
         allowance = 0.0 if self._scenery.close_quarters else cell.motion.allowance
         self._margins = np.maximum([clearance.arms, clearance.scene, clearance.arms + allowance], between_arms)

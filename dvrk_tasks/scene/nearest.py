@@ -89,7 +89,7 @@ def nearest_in_scene(cell: Cell, world: World, parts: Sequence[Thing], *, board:
     bodies = [Thing(label(body.name), kind_of(body).shape, body.world_from_body) for body in world.resting]
     found = [nearest_pair(parts, bodies)]
     for part in parts:
-        if obstacles := obstacles_of(cell):
+        if obstacles := obstacles_of(cell).on_board(world.world_from_board):
             name, gap = obstacles.nearest(part.capsules, _FAR)
             found.append(Encounter(gap, part.label, name))
         if board:

@@ -9,6 +9,7 @@ from dvrk_tasks.errors import InputError
 from dvrk_tasks.robot.transforms import apply, inverse, rotation, translation
 from dvrk_tasks.scene.distance_kernel import solids_gap, wall_distance
 from dvrk_tasks.scene.fields import prism_field
+from dvrk_tasks.scene.placements import placement_of
 from dvrk_tasks.tasks.pegs.settings import PegCell
 
 PEG_GAP = 0.0002
@@ -24,10 +25,22 @@ MOST_DRAWS = 1000
 
 def draw_layout(cell: PegCell, rng: np.random.Generator) -> tuple[Pose, list[Pose]]:
     """The board's pose, shifted and turned; and on it a block for each peg of the first side, turned and offset."""
+    world_from_board = cell.board.pose.matrix if cell.obstacles else _draw_board(cell, rng)
+    return world_from_board, _draw_blocks(cell, rng)
+
+
+def with_obstacles_moved(cell: PegCell, rng: np.random.Generator) -> PegCell:
+    """A simulator puts obstacles on the board's pose in its cell. So a board that has some is moved there instead."""
+    if not cell.obstacles:
+        return cell
+    board = cell.board.changed(pose=placement_of(_draw_board(cell, rng)))
+    return cell.changed(board=board, sim=cell.sim.changed(board_shift=0.0, board_turn=0.0))
+
+
+def _draw_board(cell: PegCell, rng: np.random.Generator) -> Pose:
     shift = rng.uniform(-1, 1, 2) * cell.sim.board_shift
     turn = rng.uniform(-1, 1) * cell.sim.board_turn
-    world_from_board = cell.board.pose.matrix @ translation((*shift, 0.0)) @ rotation(2, turn)
-    return world_from_board, _draw_blocks(cell, rng)
+    return cell.board.pose.matrix @ translation((*shift, 0.0)) @ rotation(2, turn)
 
 
 def draw_block(cell: PegCell, peg: int, rng: np.random.Generator) -> Pose:
