@@ -1,6 +1,6 @@
 """Timing paths that are given by their corners."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -28,15 +28,19 @@ def stopping(knots: Array, limits: RateLimits) -> Array:
 
 def rounded(knots: Array, limits: RateLimits, is_clear: Callable[[Array], bool]) -> Array:
     """Like `stopping`, but each stroke begins before the last has ended, wherever that is clear and within limits."""
-    positions = knots[:1]
-    last_length = 0
-    for start, end in pairwise(knots):
-        leg = stroke(start, end, limits)
+    return overlapped([knots[:1], *(stroke(start, end, limits) for start, end in pairwise(knots))], limits, is_clear)
+
+
+def overlapped(legs: Sequence[Array], limits: RateLimits, is_clear: Callable[[Array], bool]) -> Array:
+    """Moves from rest to rest in turn. Each begins before the last has ended, where that is clear and within limits."""
+    positions = legs[0]
+    last_length = len(positions)
+    for leg in legs[1:]:
         joined = np.vstack([positions, leg[1:]])
         for share in _OVERLAPS:
             overlap = int(share * min(last_length, len(leg)))
             if overlap > 1:
-                corner = positions[-overlap:] + leg[:overlap] - start
+                corner = positions[-overlap:] + leg[:overlap] - leg[0]
                 trial = np.vstack([positions[:-overlap], corner, leg[overlap:]])
                 if rate_excess(trial, limits).max() <= 1 + _ROUNDING and is_clear(corner):
                     joined = trial

@@ -19,6 +19,7 @@ from dvrk_tasks.scene.distance_kernel import capsules_gap
 from dvrk_tasks.scene.world import Grip
 from dvrk_tasks.tasks.pegs.planning.closing_in import close_in, refuse_if_unsure
 from dvrk_tasks.tasks.pegs.planning.grasps import DEEPEST, IN_THE_AIR, Grasp, grasps
+from dvrk_tasks.tasks.pegs.planning.meeting import places_among_obstacles
 from dvrk_tasks.tasks.pegs.planning.room import PegCollisions
 from dvrk_tasks.tasks.pegs.planning.routes import Router, headroom
 from dvrk_tasks.tasks.pegs.settings import PegCell
@@ -37,6 +38,8 @@ _APART_WORTH = 0.1
 _PARTNERS = 4
 _ALONG = (0.4, 0.6, 0.8, 1.0, 0.2)
 """Shares of the way from the giver's block to the target peg at which the arms may meet."""
+_AMONG_OBSTACLES = 12
+"""How many places are tried there."""
 _CLEAR_OF_PLACING = 0.02
 """From the block that the taker is still putting on its peg."""
 _CLEAR_OF_PICKS = 0.015
@@ -93,7 +96,7 @@ def _spares(cell: PegCell) -> tuple[float, ...]:
 
 
 def _meeting_places(cell: PegCell, world: PegWorld, grip: Grip, peg: int) -> list[Array]:
-    """In the board's x and y, towards the target peg. Those that hinder neither arm's next job come first."""
+    """In the board's frame, towards the target peg. Those that hinder neither arm's next job come first."""
     board_from_world = inverse(world.board.world_from_board)
 
     def place_of(pose: Pose) -> Array:
@@ -106,6 +109,13 @@ def _meeting_places(cell: PegCell, world: PegWorld, grip: Grip, peg: int) -> lis
     to_pick = [place_of(block.world_from_block) for block in on_other_side]
     being_placed = [place_of(held_pose(cell, world, other)) for other in world.grips if other is not grip]
 
+    heights = [cell.board.peg_height + headroom(cell) + rise for rise in _RISES]
+    if cell.obstacles:
+        ends = np.array([[*here, heights[0]], [*there, heights[0]]])
+        shunned = [(block, _CLEAR_OF_PLACING) for block in being_placed]
+        shunned += [(block, _CLEAR_OF_PICKS) for block in to_pick]
+        return list(places_among_obstacles(cell, world, ends, _AMONG_OBSTACLES, shunned))
+
     def hindrance(place: Array) -> tuple[bool, bool]:
         return (
             any(math.dist(place, block) < _CLEAR_OF_PLACING for block in being_placed),
@@ -114,7 +124,7 @@ def _meeting_places(cell: PegCell, world: PegWorld, grip: Grip, peg: int) -> lis
 
     places = [here + along * (there - here) for along in _ALONG]
     places += [places[1] + (0.0, way * _CLEAR_OF_PLACING / 2) for way in (-1, 1, -2, 2, -4, 4, -6, 6)]
-    return sorted(places, key=hindrance)
+    return [np.append(place, height) for height, place in product(heights, sorted(places, key=hindrance))]
 
 
 def _offer_turns(router: Router, grip: Grip, taker: str) -> list[float]:
@@ -148,9 +158,9 @@ def _offer_goals(router: Router, grip: Grip, peg: int) -> Iterator[Joints]:
     block_from_jaws = inverse(grip.jaws_from_object)
     turns = _offer_turns(router, grip, taker)
     places = _meeting_places(cell, world, grip, peg)
-    for spare, rise, (x, y) in product(_spares(cell), _RISES, places):
+    for spare, place in product(_spares(cell), places):
         for turn in turns:
-            block = translation((x, y, cell.board.peg_height + headroom(cell) + rise)) @ rotation(2, turn)
+            block = translation(place) @ rotation(2, turn)
             joints = router.reach(world_from_board @ block @ block_from_jaws, router.start[JAW])
             if joints is None or router.collisions.gaps(grip.arm, joints[None]).min() < FAR:
                 continue

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from dvrk_tasks.arrays import Array, Joints, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.grips import held_pose
+from dvrk_tasks.motion.paths import overlapped
 from dvrk_tasks.motion.splines import Line, route, stroke, with_still_wrist
 from dvrk_tasks.motion.trajectory import Trajectory, limit_breach
+from dvrk_tasks.motion.ways_round import WaysRound
 from dvrk_tasks.robot.kinematics import why_out_of_reach, within_reach
 from dvrk_tasks.robot.model import INSERTION, JAW, ROLL
 from dvrk_tasks.robot.transforms import apply, inverse, rotation
@@ -263,6 +265,7 @@ class Router:
     def _direct_routes(self, goal: Joints) -> Iterator[Array]:
         limits = self.cell.rate_limits
         sidestep = self._sidestep
+        yield from self._round_obstacles(goal)
         for lift_extra, lower_extra in self._extra_heights(goal):
             lift = self._way_up(sidestep[-1], lift_extra)
             lower = self._way_down(goal, lower_extra)
@@ -271,6 +274,30 @@ class Router:
                 self._obstacle = "it cannot be timed within the limits"
             elif self._is_allowed(np.vstack([sidestep[:-1], positions])):
                 yield self._squeezing(np.vstack([sidestep[:-1], self._refined(positions, lift, lower)]))
+
+    def _round_obstacles(self, goal: Joints) -> Iterator[Array]:
+        """If an obstacle stands in the straight way: routes through vias, at which the arm hardly stops."""
+        if not self.cell.obstacles:
+            return
+        limits = self.cell.rate_limits
+        sidestep = self._sidestep
+        lift = self._way_up(sidestep[-1], _EXTRA_HEIGHTS[1])
+        lower = self._way_down(goal, _EXTRA_HEIGHTS[1])
+        ways = WaysRound(self.cell, self.world, self.arm, *(line.joints(line.length)[0] for line in (lift, lower)))
+        if not ways.is_blocked() or not self.is_clear(self.descent(goal)):
+            return
+        for corners in ways.vias():
+            if legs := self._legs(lift, corners, lower, self.cell.motion.timing):
+                positions = np.vstack([sidestep[:-1], overlapped(legs, limits, self._has_allowance)])
+                if self._is_allowed(positions):
+                    yield self._squeezing(positions)
+
+    def _legs(self, lift: Line, corners: Iterable[Joints], lower: Line, timing: str) -> list[Array]:
+        """From rest to rest between the corners; none if one cannot be timed."""
+        vias = [Line(self.settings, via, self.up, 0.0) for via in corners]
+        legs = [route(*ends, self.cell.rate_limits, timing) for ends in pairwise([lift, *vias, lower])]
+        timed = [leg for leg in legs if leg is not None]
+        return timed if len(timed) == len(legs) else []
 
     def _extra_heights(self, goal: Joints) -> Iterator[tuple[float, float]]:
         """For the lift and for the descent, quickest first. A high goal may have to be come at level."""
@@ -305,10 +332,8 @@ class Router:
         lower = self._way_down(goal)
         asides = [[*leave, *arrive] for leave, arrive in product(self._asides(lift), self._asides(lower))]
         for corners in (*self._drawn_in(lift, lower), *asides, self._halfway(lift, lower)):
-            vias = [Line(self.settings, via, self.up, 0.0) for via in corners]
-            legs = [route(*ends, self.cell.rate_limits, "stop_and_go") for ends in pairwise([lift, *vias, lower])]
-            if all(leg is not None for leg in legs):
-                yield np.vstack([leg for leg in legs if leg is not None])
+            if legs := self._legs(lift, corners, lower, "stop_and_go"):
+                yield np.vstack(legs)
 
     def _asides(self, line: Line) -> list[list[Joints]]:
         """No via; one away from the other arm; and one drawn back along the shaft."""
@@ -354,11 +379,15 @@ class Router:
         places = apply(self._board_from_world, tips[:, :3])
         from_ends = np.linalg.norm(places[:, None, :2] - places[[0, -1], :2], axis=2).min(axis=1)
         crossing = positions[from_ends > _NEAR_AN_END]
-        motion = self.cell.motion
-        wanted = motion.clearance.scene + motion.allowance
-        if len(crossing) and self.collisions.gaps(self.arm, crossing, motion.allowance).min() < wanted - 1e-9:
+        if len(crossing) and not self._has_allowance(crossing):
+            wanted = self.cell.motion.clearance.scene + self.cell.motion.allowance
             return f"it would pass within {wanted * 1000:.1f} mm of something on its way across"
         return ""
+
+    def _has_allowance(self, positions: Array) -> bool:
+        motion = self.cell.motion
+        wanted = motion.clearance.scene + motion.allowance
+        return bool(self.collisions.gaps(self.arm, positions, motion.allowance).min() >= wanted - 1e-9)
 
     def _hinge_height(self, joints: Joints) -> float:
         return self._height(world_from_jaws(self.settings, joints)[:3, 3])

@@ -10,9 +10,11 @@ from dvrk_tasks.errors import ActionError, suggest
 from dvrk_tasks.robot.model import ROLL
 from dvrk_tasks.robot.transforms import rotation
 from dvrk_tasks.scene.tool import joints_for_jaws
+from dvrk_tasks.tasks.pegs.planning.meeting import has_room_over, places_among_obstacles
 from dvrk_tasks.tasks.pegs.planning.pick import best_margin, pick_goals, usual_error
 from dvrk_tasks.tasks.pegs.planning.place import has_room
-from dvrk_tasks.tasks.pegs.planning.routes import Router, own_side
+from dvrk_tasks.tasks.pegs.planning.routes import Router, headroom, own_side
+from dvrk_tasks.tasks.pegs.planning.sightlines import blind_eyes
 from dvrk_tasks.tasks.pegs.settings import PegCell
 from dvrk_tasks.tasks.pegs.transfer import DIRECTIONS, VARIANTS, Transfer, sides
 from dvrk_tasks.tasks.pegs.world import PegWorld
@@ -84,6 +86,19 @@ def _quickest_targets(cell: PegCell, world: PegWorld, arm: str, sources: list[in
     return [targets[column] for column in linear_sum_assignment(costs)[1]]
 
 
+def _among_obstacles(cell: PegCell, world: PegWorld, placer: str, sources: list[int], targets: list[int]) -> list[int]:
+    """As many targets as there are blocks: those that the camera sees and the arm reaches, near where the arms meet."""
+    feet = cell.board.peg_feet
+    lifted = np.array([0.0, 0.0, cell.board.peg_height + headroom(cell)])
+    ends = np.array([feet[sources].mean(axis=0), feet[targets].mean(axis=0)]) + lifted
+    meeting, *_ = *places_among_obstacles(cell, world, ends, 1), ends[0]
+    tops = world.board.pegs + cell.block.height * world.board.world_from_board[:3, 2]
+    blind = blind_eyes(cell, world, tops, cell.block.shape.corner)
+    reached = has_room_over(cell, world, placer, tops)
+    best = sorted(targets, key=lambda peg: (not reached[peg], blind[peg], math.dist(feet[peg], meeting)))
+    return best[: len(sources)]
+
+
 def _shares(
     cell: PegCell, world: PegWorld, sources: list[int], targets: list[int]
 ) -> list[tuple[list[int], list[int]]]:
@@ -124,6 +139,8 @@ def schedule(cell: PegCell, world: PegWorld, direction: str, variant: str, arm: 
         shares = _shares(cell, world, sources, targets)
     elif variant == "handover":
         roles = [_handover_roles(cell, world, direction)]
+        if cell.obstacles:
+            shares = [(sources, _among_obstacles(cell, world, roles[0][1], sources, targets))]
     transfers = []
     for (picker, placer), (starts, ends) in zip(roles, shares, strict=True):
         starts = _in_order(cell, world, picker, _front_to_back(cell, world, starts))
