@@ -25,6 +25,7 @@ from dvrk_tasks.shipped import is_shipped, trees_folder
 from dvrk_tasks.tasks import pick_up
 from dvrk_tasks.tasks.fiducials.task import Fiducials
 from dvrk_tasks.tasks.needle.task import NeedleHandoff
+from dvrk_tasks.tasks.pegs.competition.task import Competition
 from dvrk_tasks.tasks.pegs.task import Pegs
 from dvrk_tasks.tasks.registration.task import Registration
 from dvrk_tasks.tree.registry import Registry, classes_in, nodes_in
@@ -78,7 +79,7 @@ class Extensions:
 SHIPPED = Extensions(
     leaves=(*catalogue.LEAVES, *nodes_in(pick_up)),
     actions=(*catalogue.ACTIONS, *actions_in(pick_up)),
-    tasks=(Pegs, NeedleHandoff, Fiducials, Registration),
+    tasks=(Pegs, NeedleHandoff, Fiducials, Registration, Competition),
 )
 
 

@@ -15,6 +15,7 @@ from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.scene.bodies import Unseen
 from dvrk_tasks.tasks.pegs.bodies import BLOCK_KIND, PEG_KIND, pegs_and_blocks
 from dvrk_tasks.tasks.pegs.codes import CODES
+from dvrk_tasks.tasks.pegs.competition import settings as competition
 from dvrk_tasks.tasks.pegs.settings import NAME, PegCell
 from dvrk_tasks.tree.registry import nodes_in
 
@@ -66,18 +67,21 @@ class Pegs(Task[PegCell]):
 
     @override
     def as_built(self, cell: PegCell, rng: np.random.Generator) -> PegCell:
+        from dvrk_tasks.tasks.pegs.layout import with_obstacles_moved
+
         width = math.copysign(cell.sim.errors.block, rng.normal())
+        cell = with_obstacles_moved(cell, rng)
         return cell.changed(block=cell.block.widened(width)) if width else cell
 
     @override
-    def judge(self, truth: "Truth") -> Judge:
+    def judge(self, truth: "Truth") -> Judge | None:
         from dvrk_tasks.tasks.pegs.judge import PegJudge
 
-        return PegJudge(truth)
+        return None if truth.cell.has(competition.NAME) else PegJudge(truth)
 
     @override
     def total(self, cell: PegCell) -> int:
-        return 2 * cell.board.blocks
+        return 0 if cell.has(competition.NAME) else 2 * cell.board.blocks
 
     @override
     def objection(self, cell: PegCell) -> str:
