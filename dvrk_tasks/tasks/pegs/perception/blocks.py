@@ -29,7 +29,7 @@ MOST_CONFLICT = 0.04
 MOST_UNEXPLAINED = 0.15
 """Of the points within a side's distance of the peg, which can be on no other block."""
 
-_REFUSALS = {
+REFUSALS = {
     EMPTY: "Peg {} is empty.",
     HIDDEN: "Too little can be seen around peg {} to find a block.",
     PERCHED: "The block at peg {} does not rest on the board.",
@@ -44,7 +44,7 @@ def fit_block(cell: PegCell, board: BoardEstimate, peg: int, points: Points, cap
     view = view_peg(cell, board, peg, points, capsules)
     face = search_face(cell, view)
     if (state := judge(cell, view, face)) != BLOCK:
-        raise ActionError(state, _REFUSALS[state].format(peg))
+        raise ActionError(state, REFUSALS[state].format(peg))
 
     shape = cell.block.shape
     quality = Quality.of(cell)
@@ -57,7 +57,7 @@ def fit_block(cell: PegCell, board: BoardEstimate, peg: int, points: Points, cap
         raise ActionError("poor_fit", f"What is on peg {peg} does not match the block's outline.")
     top = view.tops[wall_distances(shape, peg_from_block, view.tops) < 0, 2]
     if np.median(top) > shape.height + 2 / 3 * quality.band:
-        raise ActionError(PERCHED, _REFUSALS[PERCHED].format(peg))
+        raise ActionError(PERCHED, REFUSALS[PERCHED].format(peg))
     if flaw := _flaw(cell, view, fit):
         raise ActionError("poor_fit", f"The fit of the block on peg {peg} cannot be trusted: {flaw}.")
     return BlockEstimate(peg, view.world_from_peg @ peg_from_block, fit.rmse, coverage)

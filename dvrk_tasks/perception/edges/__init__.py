@@ -1,0 +1,1 @@
+"""Fitting known shapes to the edges in one or more colour pictures."""

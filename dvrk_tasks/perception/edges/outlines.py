@@ -1,0 +1,92 @@
+"""Shapes as a camera's edges: prisms, posts and the top of a slab."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.perception.edges.occlusion_kernel import behind_prism
+from dvrk_tasks.perception.edges.outline_kernel import PLACE, moved_rows, outline_rows
+from dvrk_tasks.scene.prism import Prism
+
+SPACING = 0.0007
+"""Between the points of an outline, in metres."""
+_NO_WALL = np.empty((0, 4))
+_SAME_FRAME = np.eye(4)
+_GRAZING = 0.00005
+"""How deep a ray may cut the shape that it starts on, besides what its rims' rounding takes away."""
+_ROUNDED_AWAY = 1 - math.sqrt(0.5)
+_FINE = 720
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """An upright shape that stands on its origin."""
+
+    wall: Array
+    """Evenly spaced rows of x, y and the outward normal."""
+    bore: Array
+    heights: Array
+    """Of the points on its upright edges."""
+    top: float
+    roundings: Array
+    """Of its lower and its upper rim."""
+    solid: Prism | None = None
+    """Given if some of it can hide the rest."""
+
+    def outline(self, world_from_figure: Pose, eye: Array) -> Array:
+        """The edges that face an eye, in the world frame. `outline_kernel` names the columns."""
+        own_eye = (eye - world_from_figure[:3, 3]) @ world_from_figure[:3, :3]
+        rows = outline_rows(self.wall, self.bore, self.heights, self.top, self.roundings, own_eye)
+        if solid := self.solid:
+            hidden = np.zeros(len(rows), dtype=np.bool_)
+            inset = _GRAZING + _ROUNDED_AWAY * solid.edge_radius
+            places = np.ascontiguousarray(rows[:, PLACE])
+            behind_prism(places, own_eye, solid.field, (solid.height, solid.corner), _SAME_FRAME, inset, hidden)
+            rows = rows[~hidden]
+        return moved_rows(rows, np.ascontiguousarray(world_from_figure))
+
+
+@lru_cache(maxsize=8)
+def prism_figure(shape: Prism, spacing: float = SPACING) -> Figure:
+    """With its bore."""
+    outer, inner = shape.outlines
+    heights = _heights(shape.edge_radius, shape.height - shape.edge_radius, spacing)
+    bore = _wall(inner, spacing) * (1, 1, -1, -1)
+    return Figure(_wall(outer, spacing), bore, heights, shape.height, np.full(2, shape.edge_radius), shape)
+
+
+@lru_cache(maxsize=8)
+def post_figure(radius: float, height: float, rounding: float, spacing: float = SPACING) -> Figure:
+    """`rounding` is of its tip's edge."""
+    angles = np.linspace(0, 2 * math.pi, _FINE, endpoint=False)
+    wall = _wall(radius * np.column_stack([np.cos(angles), np.sin(angles)]), min(spacing, radius / 3))
+    return Figure(wall, _NO_WALL, _heights(0.0, height - rounding, spacing), height, np.array([0.0, rounding]))
+
+
+@lru_cache(maxsize=8)
+def rectangle_figure(length: float, width: float, spacing: float) -> Figure:
+    """The rim of a slab's top face, which is centred on the origin. The corners are left out."""
+    sides = []
+    for sign in (1.0, -1.0):
+        sides += [(x, sign * width / 2, 0.0, sign) for x in _heights(-length / 2, length / 2, spacing)]
+        sides += [(sign * length / 2, y, sign, 0.0) for y in _heights(-width / 2, width / 2, spacing)]
+    return Figure(np.array(sides), _NO_WALL, np.empty(0), 0.0, np.zeros(2))
+
+
+def _heights(low: float, high: float, spacing: float) -> Array:
+    count = max(1, round((high - low) / spacing))
+    return low + (np.arange(count) + 0.5) * (high - low) / count
+
+
+def _wall(ring: Array, spacing: float) -> Array:
+    """Of a finely sampled anticlockwise ring."""
+    ahead = np.roll(ring, -1, axis=0) - np.roll(ring, 1, axis=0)
+    steps = np.linalg.norm(ring - np.roll(ring, 1, axis=0), axis=1)
+    rows = np.column_stack([ring, ahead[:, 1], -ahead[:, 0]])
+    wanted = _heights(0.0, steps.sum(), spacing)
+    wall = np.column_stack([np.interp(wanted, steps.cumsum(), column, period=steps.sum()) for column in rows.T])
+    wall[:, 2:] /= np.linalg.norm(wall[:, 2:], axis=1, keepdims=True)
+    return wall

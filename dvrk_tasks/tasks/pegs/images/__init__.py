@@ -1,0 +1,1 @@
+"""The board, its pegs and the blocks in colour pictures: one photograph, or a stereo pair."""
