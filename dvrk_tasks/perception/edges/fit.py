@@ -85,6 +85,7 @@ class Fit:
     covariance: Array
     """6 x 6, of its middle's place and of its turn, along the world's axes. It leaves out the calibration's error."""
     evidence: Evidence
+    pictures: int
 
     @property
     def place_error(self) -> float:
@@ -151,7 +152,7 @@ def fit_model(
         scale += step[7]
     own = _ALIKE * np.linalg.inv(information + np.diag(stiffness))[:6, :6]
     axes = np.kron(np.eye(2), pose[:3, :3])
-    return Fit(pose, scale, axes @ own @ axes.T, matches.evidence(slopes @ step))
+    return Fit(pose, scale, axes @ own @ axes.T, matches.evidence(slopes @ step), len(images))
 
 
 def _match(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.extras import require
@@ -19,6 +20,8 @@ _FINEST_PIXEL = 0.00015
 """Metres at the scene. Finer pictures are shrunk, since they show little more than the surfaces' texture."""
 _SMOOTHING = 0.9
 """Pixels."""
+_EXPLAINED = 0.0004
+"""Metres from a known outline, within which an edge is taken to be its own."""
 _SMALLEST = 8
 _QUIET_SHARE = 0.35
 """At least this share of a picture is taken to be plain, and so to show only its noise."""
@@ -43,6 +46,8 @@ class EdgeImage:
     """The squared gradient of an edge that is half clear."""
     pixel: float
     """The width of one at the scene, in metres."""
+    explained: NDArray[np.bool_] | None = None
+    """Pixels whose edges a coarse search ignores."""
 
     @cached_property
     def eye(self) -> Array:
@@ -55,9 +60,22 @@ class EdgeImage:
         cv2 = require("cv2", "stereo")
         blur = max(SEARCH_BLUR / self.pixel, 1.0)
         width = 2 * math.ceil(2 * blur) + 1
-        blurred = cv2.GaussianBlur(ridges(self.products, self.faint), (width, width), blur)
+        crests = ridges(self.products, self.faint)
+        if self.explained is not None:
+            crests[self.explained] = 0.0
+        blurred = cv2.GaussianBlur(crests, (width, width), blur)
         blurred *= math.sqrt(2 * math.pi) * blur
         return np.asarray(np.clip(blurred, -1, 1, out=blurred))
+
+    def without(self, places: Points) -> "EdgeImage":
+        """The same, but that a coarse search feels no edge through some points in the world frame."""
+        cv2 = require("cv2", "stereo")
+        pixels = np.rint(self.lens.project(places)).astype(int)
+        columns, rows = pixels[self.lens.contains(pixels)].T
+        marked = np.zeros(self.products.shape[:2], np.uint8)
+        marked[rows, columns] = 1
+        width = 2 * round(_EXPLAINED / self.pixel) + 1
+        return replace(self, explained=cv2.dilate(marked, np.ones((width, width), np.uint8)).astype(bool))
 
 
 def edge_images(pictures: Sequence[Picture], world_from_camera: Pose, around: Points, margin: float) -> list[EdgeImage]:

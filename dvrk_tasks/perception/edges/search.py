@@ -27,7 +27,9 @@ def either_way(reach: float, step: float) -> Array:
     return step * np.arange(-count, count + 1.0)
 
 
-def outline_sums(image: EdgeImage, rows: Array, owners: Array, weights: Array, centres: Points, shifts: Points) -> Array:
+def outline_sums(
+    image: EdgeImage, rows: Array, owners: Array, weights: Array, centres: Points, shifts: Points
+) -> Array:
     """T x M weighted counts of points on edges, for T outlines near `centres`, each moved by M shifts in the world."""
     places = rows[:, PLACE]
     nudged = centres[:, None] + np.vstack([np.zeros(3), _STEP * np.eye(3)])

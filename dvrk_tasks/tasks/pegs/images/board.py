@@ -40,7 +40,9 @@ class Survey:
     pegs: tuple[PegSight, ...]
 
 
-def survey_board(cell: PegCell, pictures: Sequence[Picture], tools: Array, held: Sequence[Pose], reach: Reach) -> Survey:
+def survey_board(
+    cell: PegCell, pictures: Sequence[Picture], tools: Array, held: Sequence[Pose], reach: Reach
+) -> Survey:
     """The tools' capsules and the held blocks are in the world frame. Raises ActionError("board_not_found")."""
     images = edge_images(pictures, cell.world_from_camera, search_corners(cell, reach), _MARGIN)
     if not images:
@@ -92,7 +94,7 @@ def _estimate(cell: PegCell, fit: Fit) -> BoardEstimate:
 
 def _from_the_front(scene: Scene) -> Iterator[PegSight]:
     """Each block that is found then hides what is behind it."""
-    for peg in np.argsort(np.linalg.norm(scene.board.pegs - scene.images[0].eye, axis=1)).tolist():
+    for peg in np.argsort(np.linalg.norm(scene.board.pegs - scene.eye, axis=1)).tolist():
         sight = sight_peg(scene, peg)
         if sight.block:
             scene = scene.with_blocks([sight.block.pose])

@@ -24,7 +24,9 @@ def peg_figure(cell: PegCell, spacing: float = SPACING, *, domed: bool = False) 
     """Printed or worn pegs are often `domed`, though their drawings have flat tips."""
     board = cell.board
     radius = board.peg_diameter / 2
-    return post_figure(radius, board.peg_height, min(radius, board.peg_height) if domed else board.tip_rounding, spacing)
+    return post_figure(
+        radius, board.peg_height, min(radius, board.peg_height) if domed else board.tip_rounding, spacing
+    )
 
 
 def peg_model(figure: Figure) -> Model:

@@ -58,9 +58,8 @@ def fit_peg(scene: Scene, peg: int) -> PegFit:
 def _covered_by_a_block(scene: Scene, peg: int, evidence: Evidence) -> Array:
     """Which points a block in the middle of the peg would hide, whichever way it were turned."""
     shape = scene.cell.block.shape
-    eye = np.mean([image.eye for image in scene.images], axis=0)
     blocks = (Occluders().with_prisms(shape, [scene.at_peg(peg) @ rotation(2, turn)]) for turn in (0, shape.period / 2))
-    return np.asarray(np.all([block.hide(evidence.places, eye) for block in blocks], axis=0))
+    return np.asarray(np.all([block.hide(evidence.places, scene.eye) for block in blocks], axis=0))
 
 
 def _support(scene: Scene, evidence: Evidence, among: Array) -> float | None:

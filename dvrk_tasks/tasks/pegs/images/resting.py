@@ -5,17 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dvrk_tasks.arrays import Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.perception.edges.fit import Fit, fit_model
 from dvrk_tasks.perception.edges.outlines import prism_figure
 from dvrk_tasks.perception.edges.search import best_poses, either_way, grid, score_poses
-from dvrk_tasks.robot.transforms import rotation
+from dvrk_tasks.robot.transforms import inverse, rotation
 from dvrk_tasks.tasks.pegs.estimates import BLOCK, EMPTY, HIDDEN, PERCHED, BlockEstimate
 from dvrk_tasks.tasks.pegs.images.kit import block_model
-from dvrk_tasks.tasks.pegs.images.loose import fit_perched
 from dvrk_tasks.tasks.pegs.images.peg_fit import SEEN, PegFit, fit_peg
+from dvrk_tasks.tasks.pegs.images.perched import fit_perched
 from dvrk_tasks.tasks.pegs.images.scene import Scene
-from dvrk_tasks.tasks.pegs.images.soundness import FOUND, RESEMBLES, SEARCH_SPACING, as_estimate, flaw, merit
+from dvrk_tasks.tasks.pegs.images.soundness import (
+    FOUND,
+    LEAST_IN_VIEW,
+    RESEMBLES,
+    SEARCH_SPACING,
+    as_estimate,
+    flaw,
+    merit,
+)
 from dvrk_tasks.tasks.pegs.perception.blocks import REFUSALS
 from dvrk_tasks.tasks.pegs.perception.regions import bore_play
 
@@ -30,8 +39,13 @@ _RUNNER_UP = 0.85
 _SPREAD = (0.001, 0.001, 0.0, 0.0, 0.0, 0.1)
 _REACHES = (0.0008, 0.0005)
 _PLAINLY_BARE = 0.75
-_LEAST_IN_VIEW = 0.3
-"""Of a block's outline."""
+"""The share of a peg's lower part that lies on edges, above which no block is sought."""
+_BETTER = 0.05
+"""By which a perched block's share must beat that of a resting one, which has fewer freedoms."""
+_FREE_SPREAD = (0.003, 0.003, 0.003, 0.0, 0.0, 0.1)
+_RAISED = 0.001
+_UPRIGHT = 0.998
+"""The cosine of the most that a block may lean and still count as seated."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +59,11 @@ class PegSight:
     block: Fit | None = None
     """Of one that rests there, or is perched."""
     flaw: str = ""
+
+    @property
+    def is_perched(self) -> bool:
+        """Whether its block is above the board."""
+        return self.state == PERCHED
 
     @property
     def reason(self) -> str:
@@ -68,19 +87,50 @@ def sight_peg(scene: Scene, peg: int) -> PegSight:
         return PegSight(peg, EMPTY, bare)
     block = _fit_resting(scene, peg)
     support = block.evidence.support()
-    if block.evidence.in_view() >= _LEAST_IN_VIEW and support >= max(FOUND, lower):
+    if block.evidence.in_view() >= LEAST_IN_VIEW and support >= max(FOUND, lower):
+        if raised := _if_raised(scene, peg, block):
+            return PegSight(peg, PERCHED, bare, raised)
+        # In one picture, a block that is carried past can look just like one that rests. But no peg goes through it.
         through = fit_peg(scene.with_blocks([block.pose]), peg)
-        if through.is_seen or through.upper is None or support >= _PLAINLY_BARE:
+        if through.is_seen or through.upper is None or len(scene.images) > 1:
             reason = flaw(block)
             return PegSight(peg, POOR_FIT if reason else BLOCK, through, block, reason)
     if not bare.is_seen or lower < SEEN:
-        perched = fit_perched(scene, peg)
-        if perched.evidence.in_view() >= _LEAST_IN_VIEW and perched.evidence.support() >= RESEMBLES:
-            is_sure = perched.evidence.support() >= FOUND and not flaw(perched)
-            return PegSight(peg, PERCHED, bare, perched) if is_sure else PegSight(peg, HIDDEN, bare)
-    is_clear_from_above = not bare.can_be_covered and bare.is_seen and block.evidence.in_view() > 1 - _LEAST_IN_VIEW
+        other = fit_perched(scene, peg)
+        if other.evidence.in_view() >= LEAST_IN_VIEW and other.evidence.support() >= RESEMBLES:
+            is_sure = other.evidence.support() >= max(FOUND, support + _BETTER) and not flaw(other)
+            if is_sure and _is_perched(scene, peg, other.pose):
+                return PegSight(peg, PERCHED, bare, other)
+            if not is_sure and other.evidence.support() > lower:
+                return PegSight(peg, HIDDEN, bare)
+    is_clear_from_above = not bare.can_be_covered and bare.is_seen and block.evidence.in_view() > 1 - LEAST_IN_VIEW
     is_empty = lower >= SEEN or (is_clear_from_above and support < RESEMBLES)
     return PegSight(peg, EMPTY if is_empty else HIDDEN, bare)
+
+
+def seat_of(scene: Scene, block: Pose) -> int:
+    """The peg that a block rests around; -1 if there is none."""
+    peg = int(np.linalg.norm(scene.board.pegs - block[:3, 3], axis=1).argmin())
+    on_peg = inverse(scene.at_peg(peg)) @ block
+    is_around = math.hypot(*on_peg[:2, 3]) < bore_play(scene.cell) + _BEYOND_PLAY
+    return peg if is_around and abs(on_peg[2, 3]) < _RAISED and on_peg[2, 2] > _UPRIGHT else -1
+
+
+def _is_perched(scene: Scene, peg: int, block: Pose) -> bool:
+    """Whether a block is on a peg but not seated. One that is clear of the tip is being carried over it."""
+    on_peg = inverse(scene.at_peg(peg)) @ block
+    shape = scene.cell.block.shape
+    touches = shape.lowest(on_peg) < scene.cell.board.peg_height + _RAISED and math.hypot(*on_peg[:2, 3]) < shape.side
+    return touches and seat_of(scene, block) < 0
+
+
+def _if_raised(scene: Scene, peg: int, resting: Fit) -> Fit | None:
+    """A block a little way up its peg looks much like one that rests farther back. A pair tells them apart."""
+    if len(scene.images) < 2:
+        return None
+    free = fit_model(scene.images, block_model(scene.cell), scene.occluders, resting.pose, _FREE_SPREAD, _REACHES[:1])
+    rise = (free.pose[:3, 3] - scene.board.pegs[peg]) @ scene.board.world_from_board[:3, 2]
+    return free if rise > _RAISED + 2 * free.place_error else None
 
 
 def _fit_resting(scene: Scene, peg: int) -> Fit:

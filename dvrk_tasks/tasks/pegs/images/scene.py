@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from dvrk_tasks.arrays import Pose
+import numpy as np
+
+from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.perception.edges.image import EdgeImage
 from dvrk_tasks.perception.edges.occlusion import Occluders
 from dvrk_tasks.perception.edges.outlines import Figure
@@ -21,6 +23,15 @@ class Scene:
     peg: Figure
     occluders: Occluders
     """The pegs, obstacles and tools, and any blocks but the one that is sought."""
+
+    @property
+    def eye(self) -> Array:
+        """Midway between those of the pictures."""
+        return np.asarray(np.mean([image.eye for image in self.images], axis=0))
+
+    def without_post(self, peg: int) -> "Scene":
+        """The same, but that a peg hides nothing."""
+        return replace(self, occluders=replace(self.occluders, posts=np.delete(self.occluders.posts, peg, axis=0)))
 
     def with_blocks(self, poses: Iterable[Pose]) -> "Scene":
         """The same, with these blocks in the way too."""

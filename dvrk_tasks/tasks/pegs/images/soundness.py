@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from dvrk_tasks.perception.edges.fit import Fit
 from dvrk_tasks.tasks.pegs.estimates import BlockEstimate
 
@@ -11,6 +13,8 @@ FOUND = 0.5
 """The share of a block's outline that must lie on edges, where it is in view. Faces of one shade have none between."""
 RESEMBLES = 0.4
 """With a smaller share, nothing like a block is there: other things' edges give nearly so much by chance."""
+LEAST_IN_VIEW = 0.3
+"""Of a block's outline."""
 _MOST_PLACE_ERROR = 0.0004
 _MOST_TURN_ERROR = math.radians(2.5)
 _HIDDEN_WEIGHT = 0.4
@@ -25,7 +29,9 @@ def merit(fit: Fit) -> float:
 
 def flaw(fit: Fit) -> str:
     """Why a fit that lies on edges may still be wrong; empty if there is no reason."""
-    if fit.place_error > _MOST_PLACE_ERROR or fit.turn_error > _MOST_TURN_ERROR:
+    errors = np.sqrt(np.linalg.eigvalsh(fit.covariance[:3, :3]))
+    place_error = errors[-1] if fit.pictures > 1 else errors[-2]  # One picture says little about depth.
+    if place_error > _MOST_PLACE_ERROR or fit.turn_error > _MOST_TURN_ERROR:
         return "what is in view leaves it free to slide or turn"
     return ""
 

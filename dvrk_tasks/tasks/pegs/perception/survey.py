@@ -1,15 +1,14 @@
 """All the blocks in one image of the board, together with what is already believed."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array, Points, Pose
+from dvrk_tasks.arrays import Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.tasks.pegs.estimates import EMPTY, HIDDEN, BlockEstimate, BoardEstimate
-from dvrk_tasks.tasks.pegs.perception.blocks import fit_block
-from dvrk_tasks.tasks.pegs.perception.loose_blocks import find_loose_blocks
 from dvrk_tasks.tasks.pegs.settings import PegCell
 from dvrk_tasks.tasks.pegs.world import PegWorld
 
@@ -22,27 +21,28 @@ def survey_blocks(
     board: BoardEstimate,
     known: PegWorld,
     held: list[Pose],
-    points: Points,
-    tools: Array,
+    on_peg: Callable[[int], BlockEstimate],
+    loose: Callable[[list[Pose]], Iterable[BlockEstimate]],
     *,
     thorough: bool,
 ) -> tuple[BlockEstimate, ...]:
     """A quick survey fails if a peg is unclear and a block is unaccounted for. A thorough one looks for loose blocks.
 
     A block that was seen before need not be uncovered, so long as the board has not moved.
+    `on_peg` fits one peg's block, or raises ActionError. `loose` finds blocks other than some that are explained.
     """
     blocks = []
     unclear = {}
     for peg in range(len(board.pegs)):
         try:
-            blocks.append(fit_block(cell, board, peg, points, tools))
+            blocks.append(on_peg(peg))
         except ActionError as error:
             if error.code != EMPTY:
                 unclear[peg] = error
     wanted = cell.board.blocks - len(held)
     if thorough and len(blocks) < wanted:
         explained = held + [block.world_from_block for block in blocks]
-        for block in find_loose_blocks(cell, board, explained, points, tools):
+        for block in loose(explained):
             if block.peg < 0:  # Each loose block gets a number of its own: -1, -2 and so on.
                 lowest = min([0, *(other.peg for other in blocks)])
                 block = replace(block, peg=lowest - 1)
