@@ -26,6 +26,8 @@ BENCHMARKS = {
     "far_out": "sight.far_out",
     "uncalibrated": "sight.uncalibrated",
     "bumped": "sight.bumped",
+    "stereo": "stereo.run",
+    "stereo_looks": "stereo_looks.run",
     "ablation": "pegs.ablation",
     "calibration": "calibration.run",
     "register": "register.run",

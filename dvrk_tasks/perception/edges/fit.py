@@ -12,6 +12,7 @@ from dvrk_tasks.perception.edges.fit_kernel import settle
 from dvrk_tasks.perception.edges.image import EdgeImage
 from dvrk_tasks.perception.edges.image_kernel import edges_across
 from dvrk_tasks.perception.edges.occlusion import Occluders
+from dvrk_tasks.perception.edges.occlusion_kernel import Flags
 from dvrk_tasks.perception.edges.outline_kernel import ACROSS, ALONG, PLACE, SLACK, SWELL
 from dvrk_tasks.perception.edges.outlines import Figure
 
@@ -61,11 +62,11 @@ class Evidence:
     misses: Array
     """Metres from it to that edge."""
 
-    def support(self, among: Array | slice = slice(None)) -> float:
+    def support(self, among: Flags | slice = slice(None)) -> float:
         """The share that lie on edges, of some points that should show."""
         return float(self.found[among].sum() / max(self.shows[among].sum(), 1.0))
 
-    def in_view(self, among: Array | slice = slice(None)) -> float:
+    def in_view(self, among: Flags | slice = slice(None)) -> float:
         """The share of some points that should show."""
         return float(self.shows[among].sum() / max(len(self.shows[among]), 1))
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.perception.edges.image import EdgeImage
@@ -10,6 +11,9 @@ from dvrk_tasks.perception.edges.occlusion import Occluders
 from dvrk_tasks.perception.edges.outline_kernel import ALONG, PLACE
 from dvrk_tasks.perception.edges.outlines import Figure
 from dvrk_tasks.perception.edges.search_kernel import shifted_sums
+
+Owners = NDArray[np.intp]
+"""For each point of several outlines, which it belongs to."""
 
 _STEP = 0.0001
 _HIDDEN_WEIGHT = 0.4
@@ -28,7 +32,7 @@ def either_way(reach: float, step: float) -> Array:
 
 
 def outline_sums(
-    image: EdgeImage, rows: Array, owners: Array, weights: Array, centres: Points, shifts: Points
+    image: EdgeImage, rows: Array, owners: Owners, weights: Array, centres: Points, shifts: Points
 ) -> Array:
     """T x M weighted counts of points on edges, for T outlines near `centres`, each moved by M shifts in the world."""
     places = rows[:, PLACE]

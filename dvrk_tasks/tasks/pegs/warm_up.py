@@ -32,6 +32,10 @@ def warm_up(cell: PegCell, server: str) -> None:
             grasps(cell.block.shape, style, cell.arms[name].shape)
         with suppress(ActionError):
             plan_withdraw(cell, world, arm.name, far=False)
+    elif server == "perception" and cell.camera.kind == "stereo":
+        from dvrk_tasks.tasks.pegs.images.warm_up import load_kernels
+
+        load_kernels(cell)
     elif server == "perception":
         from dvrk_tasks.tasks.pegs.perception.block_fit import refine_block
         from dvrk_tasks.tasks.pegs.perception.pegs import peg_state

@@ -15,7 +15,7 @@ from scipy.spatial.transform import Rotation
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.perception.edges.image import EdgeImage
 from dvrk_tasks.perception.edges.outline_kernel import ALONG, PLACE
-from dvrk_tasks.perception.edges.search import either_way, grid, outline_sums
+from dvrk_tasks.perception.edges.search import Owners, either_way, grid, outline_sums
 from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.tasks.pegs.images.kit import peg_figure
 from dvrk_tasks.tasks.pegs.images.pattern_kernel import best_shifts
@@ -61,9 +61,9 @@ def rough_poses(cell: PegCell, images: Sequence[EdgeImage], reach: Reach) -> lis
     """`world_from_board`, the likeliest first."""
     nominal = cell.board.pose.matrix
     low, high = _bounds(cell, reach)
-    maps = np.array([_peg_map(cell, image, low, high) for image in images], dtype=np.float32)
+    maps: Array = np.array([_peg_map(cell, image, low, high) for image in images], dtype=np.float32)
     eyes = apply(inverse(nominal), np.array([image.eye for image in images]))
-    tips = cell.board.peg_feet + (0.0, 0.0, cell.board.peg_height)
+    tips = cell.board.peg_feet + np.array([0.0, 0.0, cell.board.peg_height])
     middle = tips.mean(axis=0)
     turn_step = 2 * _SQUARE / np.linalg.norm(tips - middle, axis=1).max()
 
@@ -137,7 +137,7 @@ def _peg_map(cell: PegCell, image: EdgeImage, low: Array, high: Array) -> Array:
     is_side = np.abs(rows[:, ALONG] @ up) > 0.5
     is_far_rim = ((rows[:, PLACE] - feet[owners]) * np.cross(np.cross(up, feet[owners] - image.eye), up)).sum(1) > 0
     tip = (is_high & ~is_side & is_far_rim).astype(float)
-    sides = is_side * np.where(is_high, 1.0, _LOW_WEIGHT)
+    sides = np.where(is_high, 1.0, _LOW_WEIGHT) * is_side
     weights = _TIP_SHARE * _shares(tip, owners) + (1 - _TIP_SHARE) * _shares(sides, owners)
     used = weights > 0
     shifts = grid(within, within) @ nominal[:3, :2].T
@@ -146,5 +146,5 @@ def _peg_map(cell: PegCell, image: EdgeImage, low: Array, high: Array) -> Array:
     return np.asarray(by_tile.transpose(0, 2, 1, 3).reshape(_TILE * tiles))
 
 
-def _shares(weights: Array, owners: Array) -> Array:
+def _shares(weights: Array, owners: Owners) -> Array:
     return np.asarray(weights / np.maximum(np.bincount(owners, weights), 1e-9)[owners])

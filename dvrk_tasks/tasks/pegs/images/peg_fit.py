@@ -7,6 +7,7 @@ import numpy as np
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.perception.edges.fit import Evidence, Fit, fit_model
 from dvrk_tasks.perception.edges.occlusion import Occluders
+from dvrk_tasks.perception.edges.occlusion_kernel import Flags
 from dvrk_tasks.robot.transforms import apply, rotation
 from dvrk_tasks.tasks.pegs.images.kit import peg_model
 from dvrk_tasks.tasks.pegs.images.scene import Scene
@@ -55,14 +56,14 @@ def fit_peg(scene: Scene, peg: int) -> PegFit:
     return PegFit(tip, _tip_error(fit, tip), upper, lower, is_lower.sum() >= _LEAST_POINTS * len(scene.images))
 
 
-def _covered_by_a_block(scene: Scene, peg: int, evidence: Evidence) -> Array:
+def _covered_by_a_block(scene: Scene, peg: int, evidence: Evidence) -> Flags:
     """Which points a block in the middle of the peg would hide, whichever way it were turned."""
     shape = scene.cell.block.shape
     blocks = (Occluders().with_prisms(shape, [scene.at_peg(peg) @ rotation(2, turn)]) for turn in (0, shape.period / 2))
     return np.asarray(np.all([block.hide(evidence.places, scene.eye) for block in blocks], axis=0))
 
 
-def _support(scene: Scene, evidence: Evidence, among: Array) -> float | None:
+def _support(scene: Scene, evidence: Evidence, among: Flags) -> float | None:
     return evidence.support(among) if evidence.shows[among].sum() >= _LEAST_POINTS * len(scene.images) else None
 
 

@@ -146,6 +146,6 @@ def _fit_resting(scene: Scene, peg: int) -> Fit:
     by_turn = scores.max(axis=1)
     is_peak = (by_turn >= np.roll(by_turn, 1)) & (by_turn >= np.roll(by_turn, -1))
     count = np.clip(np.count_nonzero(is_peak & (by_turn >= _RUNNER_UP * by_turn.max())), 1, _FINALISTS)
-    finalists = best_poses(scores - 2.0 * ~is_peak[:, None], seeds, shifts, count)
+    finalists = best_poses(scores - 2.0 * ~is_peak[:, None], seeds, shifts, int(count))
     fits = (fit_model(scene.images, block_model(cell), scene.occluders, pose, _SPREAD, _REACHES) for pose in finalists)
     return max(fits, key=merit)
