@@ -125,6 +125,7 @@ calibration:
 fiducials: {preset: hwang, spheres: null, grip_angle: 0.15}
 
 ros:
+  crtk: full
   arms: {}
   camera: {cloud: points/xyzrgba, capture: capture, timeout: 10.0}
   needle: needle/pose

@@ -1,6 +1,6 @@
 """The cell's `ros` section."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -26,6 +26,8 @@ class CameraTopics(Section):
 class Ros(Section):
     """Names are in the nodes' namespace unless they start with /."""
 
+    crtk: Literal["full", "minimal"]
+    """`minimal` is for a simulator whose arms have only `measured_js` and `servo_jp`, and no operating state."""
     arms: dict[str, TopicName]
     """For an arm, what its topics start with, if that is not its name. Like all names here, it is in the nodes'
     namespace unless it starts with /."""

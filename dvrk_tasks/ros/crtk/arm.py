@@ -5,18 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from crtk_msgs.msg import StringStamped
 from sensor_msgs.msg import JointState
 
 from dvrk_tasks.arrays import Array, Joints
 from dvrk_tasks.motion.trajectory import PERIOD
 from dvrk_tasks.robot.devices import LONGEST_GAP, ArmReading, same_setpoint
 from dvrk_tasks.robot.model import JAW, JOINT_NAMES, PsmModel, RateLimits
+from dvrk_tasks.ros.crtk.minimal import MinimalState
+from dvrk_tasks.ros.crtk.start_up import StartUp
 from dvrk_tasks.ros.crtk.state import CrtkState
 from dvrk_tasks.ros.topics import now_ns, reliable, stamp_of
 
-_REPEAT_NS = 1_000_000_000
-"""A command can be lost or overwritten, so one that shows no effect is sent again."""
 _RECENT = 4 * LONGEST_GAP
 """Seconds for which our last setpoint is taken to be the controller's, whatever it reports."""
 _SPEED_LEEWAY = 1.01
@@ -27,24 +26,30 @@ _ROUNDING = 1e-6
 class CrtkArm:
     """An `Arm`. It sends only `servo_jp`, to arm and jaw together: mixed with `move_*`, the jaw can spring open.
 
-    It enables and homes the arm once, at the start. After that, and in FAULT at any time, that is the operator's job.
+    It enables and homes the arm once, at the start. A `minimal` arm is a simulator's, which has no operating state.
     """
 
     def __init__(
-        self, node: Any, prefix: str, model: PsmModel, limits: RateLimits, origin_ns: int, expected_tool: str = ""
+        self,
+        node: Any,
+        prefix: str,
+        model: PsmModel,
+        limits: RateLimits,
+        origin_ns: int,
+        expected_tool: str = "",
+        *,
+        minimal: bool = False,
     ) -> None:
         self._node = node
         self._model = model
         self._limits = limits
         self._origin = origin_ns
-        self._state = CrtkState(node, prefix, expected_tool, origin_ns)
-        self._commands = node.create_publisher(StringStamped, f"{prefix}/state_command", reliable())
+        self._state = MinimalState(node, prefix) if minimal else CrtkState(node, prefix, expected_tool, origin_ns)
+        self._start_up = StartUp(node, prefix, self._state) if isinstance(self._state, CrtkState) else None
         self._servos = [
             node.create_publisher(JointState, f"{prefix}/{t}", reliable()) for t in ("servo_jp", "jaw/servo_jp")
         ]
         self._has_been_ready = False
-        self._may_start = True
-        self._asked = ("", 0)
         self._held = np.zeros(len(JOINT_NAMES))
         self._sent: tuple[Joints, float] | None = None
         self._refusal = ""
@@ -73,9 +78,9 @@ class CrtkArm:
             if deaf and not problem:
                 problem = f"nothing listens to {deaf}."
             self._has_been_ready = not problem
-            is_our_homing = self._may_start and self._asked[0] and self._state.operating.state == "ENABLED"
-            attended = attended and not is_our_homing
-            self._start_up()
+            if self._start_up:
+                attended = attended and not self._start_up.is_homing
+                self._start_up.step()
         self._held = reading.setpoint
         self._ready = not problem
         if problem:
@@ -108,6 +113,8 @@ class CrtkArm:
 
     def _publish(self, setpoint: Joints, time: float, velocity: Array | None) -> None:
         self._sent = (setpoint, time)
+        if isinstance(self._state, MinimalState):
+            self._state.note(setpoint)
         self._coasting = velocity is not None and bool(velocity.any())
         arm = JointState(position=setpoint[:JAW].tolist(), velocity=[] if velocity is None else velocity.tolist())
         jaw = JointState(position=setpoint[JAW:].tolist())
@@ -124,28 +131,6 @@ class CrtkArm:
         # After a long stall somebody may have moved the arm, and the old setpoint would be a jump.
         if age < _RECENT or same_setpoint(setpoint, self._held):
             self._publish(setpoint, time + PERIOD, np.zeros(JAW))
-
-    def _start_up(self) -> None:
-        state = self._state
-        if not (state.settled and self._may_start) or state.has_twin:
-            return
-        now = now_ns(self._node)
-        operating = state.operating
-        if operating.state == "DISABLED" and not state.seen_enabled:
-            self._ask("enable", now)
-        elif operating.state != "ENABLED":
-            self._may_start = False  # Someone or something has stopped it. It is not for us to start it again.
-        elif not (operating.is_busy or state.seen_homed):
-            self._ask("home", now)
-        elif not operating.is_busy:
-            self._may_start = False
-
-    def _ask(self, word: str, now: int) -> None:
-        last_word, asked_at = self._asked
-        is_due = word != last_word or now - asked_at > _REPEAT_NS
-        if self._commands.get_subscription_count() and is_due:
-            self._asked = (word, now)
-            self._commands.publish(StringStamped(string=word))
 
 
 def begin_step(node: Any, arms: Collection[CrtkArm], *, simulated: bool) -> int:

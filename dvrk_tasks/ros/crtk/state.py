@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 from crtk_msgs.msg import OperatingState
-from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from dvrk_tasks.errors import sentence
-from dvrk_tasks.robot.devices import LONGEST_GAP, ArmReading
-from dvrk_tasks.robot.model import JAW, JOINT_NAMES
-from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, newest, now_ns
+from dvrk_tasks.robot.devices import ArmReading
+from dvrk_tasks.robot.model import JAW
+from dvrk_tasks.ros.crtk.joints import JointTopic
+from dvrk_tasks.ros.topics import Inbox, latched, nanoseconds, now_ns
 
-STALE_NS = 200_000_000
-"""A stamp that has not moved on for this long is stale."""
 OLD_NS = 1_000_000_000
-"""So is one that is this far behind the node's clock."""
+"""A stamp that is this far behind the node's clock is stale."""
 
 _SETTLED_NS = 500_000_000
 """After the last event, by when a replay of old ones is surely over."""
@@ -28,6 +26,7 @@ _ADVICE = {
     "PAUSED": "it is PAUSED. Resume it at the console.",
     "DISABLED": "it is DISABLED. Enable and home it.",
 }
+_NO_STATE = "Is the dVRK running? For a simulator that has none, set ros.crtk=minimal."
 _BUSY = "it is busy: its clutch is pressed, or it is homing, engaging its tool or being moved."
 
 
@@ -36,43 +35,6 @@ class _Problem:
     text: str
     attended: bool = False
     """Whether it takes a person at the arm to cause it or to mend it."""
-
-
-class _Joints:
-    def __init__(self, node: Any, topic: str, count: int) -> None:
-        self.inbox = Inbox(node, JointState, topic, newest())
-        self._count = count
-        self.positions = np.zeros(count)
-        self.efforts = np.full(count, np.nan)
-        self.flaw = "has not been heard. Is the dVRK running?"
-        self.lacks_tool = False
-        self.stamp = 0
-        self.silence = 0
-        """Nanoseconds for which we have listened since the stamp last moved on."""
-
-    def poll(self, listened: int) -> None:
-        self.silence += listened
-        for message in self.inbox.take():
-            stamp = nanoseconds(message.header.stamp)
-            names = tuple(name.removeprefix("outer_") for name in message.name)
-            positions = np.array(message.position, dtype=float)
-            self.lacks_tool = len(positions) != self._count or (self._count == JAW and names != JOINT_NAMES[:JAW])
-            if not stamp:
-                self.flaw = "has a zero stamp, which marks invalid data. Is the arm powered?"
-            elif self.lacks_tool:
-                self.flaw = f"has the joints [{', '.join(message.name)}]. Is a wristed tool engaged?"
-            elif not np.isfinite(positions).all():
-                self.flaw = "holds a number that is not finite."
-            else:
-                self._accept(stamp, positions, message.effort)
-
-    def _accept(self, stamp: int, positions: Any, efforts: Any) -> None:
-        if stamp != self.stamp:
-            self.silence = 0
-        self.flaw = ""
-        self.stamp = stamp
-        self.positions = positions
-        self.efforts = np.array(efforts, dtype=float) if len(efforts) == self._count else np.full(self._count, np.nan)
 
 
 class CrtkState:
@@ -84,8 +46,14 @@ class CrtkState:
     def __init__(self, node: Any, prefix: str, expected_tool: str = "", began: int | None = None) -> None:
         self._node = node
         self._expected_tool = expected_tool
-        self._measured = [_Joints(node, f"{prefix}/measured_js", JAW), _Joints(node, f"{prefix}/jaw/measured_js", 1)]
-        self._setpoints = [_Joints(node, f"{prefix}/setpoint_js", JAW), _Joints(node, f"{prefix}/jaw/setpoint_js", 1)]
+        self._measured = [
+            JointTopic(node, f"{prefix}/measured_js", JAW),
+            JointTopic(node, f"{prefix}/jaw/measured_js", 1),
+        ]
+        self._setpoints = [
+            JointTopic(node, f"{prefix}/setpoint_js", JAW),
+            JointTopic(node, f"{prefix}/jaw/setpoint_js", 1),
+        ]
         self._events = Inbox(node, OperatingState, f"{prefix}/operating_state", latched(100))
         self._tools = Inbox(node, String, f"{prefix}/tool_type", latched(100))
         self._errors = Inbox(node, String, f"{prefix}/error", latched(100))
@@ -97,8 +65,7 @@ class CrtkState:
         """These two count the present state and what has happened since, but not the replay of earlier events."""
         self._last_error = ""
         self._first_event_at = 0
-        self._read_at = now_ns(node)
-        self._began = self._read_at if began is None else began
+        self._began = now_ns(node) if began is None else began
         self._interruption: _Problem | None = None
         self._delays = deque[int](maxlen=_DELAYS_KEPT)
 
@@ -115,13 +82,10 @@ class CrtkState:
     def listen(self) -> int:
         """Take the joints that have arrived. Returns the stamp of those measured, or 0 if it is stale."""
         now = now_ns(self._node)
-        # A stall of our own is not the dVRK's silence.
-        listened = min(max(now - self._read_at, 0), round(LONGEST_GAP * 1e9))
-        self._read_at = now
         for joints in (*self._measured, *self._setpoints):
-            joints.poll(listened)
+            joints.poll(now)
         measured = self._measured[0]
-        return measured.stamp if measured.silence <= STALE_NS else 0
+        return 0 if measured.is_stale else measured.stamp
 
     def read(self, now: int | None = None) -> ArmReading:
         """What has arrived; or what `listen` last took, with its age at `now`, which must be a time after that.
@@ -193,7 +157,7 @@ class CrtkState:
 
     def _problem(self, now: int) -> _Problem | None:
         if not self.settled:
-            return _Problem(f"no operating state has come on {self._events.topic}. Is the dVRK running?")
+            return _Problem(f"no operating state has come on {self._events.topic}. {_NO_STATE}")
         if self.has_twin:
             return _Problem(f"two programs publish {self._events.topic}. Is a simulator running beside the dVRK?")
         if problem := self._state_problem():
@@ -203,7 +167,7 @@ class CrtkState:
                 return _Problem(f"{joints.inbox.topic} {joints.flaw}", joints.lacks_tool)
         for joints in self._measured:
             topic = joints.inbox.topic
-            if joints.silence > STALE_NS:
+            if joints.is_stale:
                 return _Problem(f"{topic} has stopped, or repeats an old stamp. Check the dVRK and the network.")
             if now - joints.stamp > OLD_NS:
                 return _Problem(f"{topic} is stamped {(now - joints.stamp) / 1e9:.1f} s ago. Synchronise the clocks.")

@@ -74,10 +74,13 @@ class MotionNode:
         for task in tasks_of(cell):
             task.warm_up(cell, MOTION)
         limits = RATE_LIMITS[cell.limits]
+        minimal = cell.ros.crtk == "minimal"
         self._arms: dict[str, CrtkArm] = {}
         for name in cell.arms.names:
             arm = cell.arms[name]
-            self._arms[name] = CrtkArm(node, cell.topic_of(name), arm.model, limits, self._origin, arm.expected_tool)
+            self._arms[name] = CrtkArm(
+                node, cell.topic_of(name), arm.model, limits, self._origin, arm.expected_tool, minimal=minimal
+            )
         self._workers = ThreadPoolExecutor(CHECKING_THREADS)
         self._server = MotionServer(cell, setup.robot.compensated(self._arms), self._workers)
         self._lock = threading.Lock()
@@ -162,7 +165,7 @@ class MotionNode:
             if not permission.obstacle:
                 self._task_supervisor = request.supervisor
         unnamed = [name for name, arm in self._arms.items() if not arm.tool]
-        if unnamed and not permission.obstacle:
+        if unnamed and not permission.obstacle and self._cell.ros.crtk == "full":
             self._node.get_logger().warning(f"The dVRK has not named the tool of {' or '.join(unnamed)}. Check it.")
         return fill(response, permission)
 
