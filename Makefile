@@ -6,11 +6,16 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 # Modules are compiled when they are first imported, not all at installation. Later processes reuse that.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-ros test-3.10 test-3.12 test-jazzy ros ros-jazzy lint references kernels test-programs
+.PHONY: demo stereo test test-ros test-3.10 test-3.12 test-jazzy ros ros-jazzy lint references kernels test-programs
 
 # The full peg transfer with handovers, in the embedded simulator.
 demo: $(VENV)/.installed
 	$(BIN)/dvrk-tasks run peg_transfer_handover
+
+# OpenCV for a stereo camera, and Mesa for the simulated one.
+stereo: $(VENV)/.installed
+	$(INSTALL) --editable '.[stereo]'
+	tools/stereo-libraries $(BIN)/python
 
 # Every check. Those that keep only one core busy run side by side.
 test: $(VENV)/.installed-dev
@@ -69,4 +74,5 @@ $(VENV)/.installed: setup.py | $(BIN)/pip
 
 $(VENV)/.installed-dev: $(VENV)/.installed
 	$(INSTALL) --editable '.[dev]'
+	tools/stereo-libraries $(BIN)/python
 	touch $@

@@ -128,6 +128,17 @@ ros:
   crtk: full
   arms: {}
   camera: {cloud: points/xyzrgba, capture: capture, timeout: 10.0}
+  stereo:
+    left: stereo/left/image_raw
+    right: stereo/right/image_raw
+    left_info: stereo/left/camera_info
+    right_info: stereo/right/camera_info
+    rectified: false
+    baseline: null
+    delay: 0.06
+    same_clock: true
+    tolerance: 0.02
+    timeout: 10.0
   needle: needle/pose
 
 sim:

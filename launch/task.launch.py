@@ -36,7 +36,7 @@ ARGUMENTS = {
     "rviz": ("false", "Also start RViz."),
     "gazebo": ("", "fortress or harmonic; by default whichever is installed."),
     "gui": ("true", "Start Gazebo's GUI."),
-    "headless": ("false", "Run Gazebo with no renderer at all, and cast rays for the camera."),
+    "headless": ("false", "Run Gazebo with no renderer at all, and make the camera's images from its poses."),
 }
 
 

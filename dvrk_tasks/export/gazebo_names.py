@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import yaml
 
 from dvrk_tasks.errors import InputError, suggest
+from dvrk_tasks.robot.lens_matrices import SIDES
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.chain import MOVING_PARTS
 
@@ -62,6 +63,11 @@ def pose_topic(body: str) -> str:
     return f"gazebo/{body}/pose"
 
 
+def stereo_topic(side: str, what: str) -> str:
+    """In Gazebo, which puts a camera's `camera_info` beside its `image`."""
+    return f"/gazebo/stereo/{side}/{what}"
+
+
 @dataclass(frozen=True)
 class Bridged:
     """One topic of the bridge, with its name and type on each side."""
@@ -96,17 +102,29 @@ def _control_topics(cell: Cell) -> list[Bridged]:
     return topics
 
 
+def _stereo_topics(cell: Cell) -> list[Bridged]:
+    """Straight to where the nodes read them. Gazebo renders an image only while it has a subscriber."""
+    topics = []
+    for side, image, info in zip(SIDES, cell.ros.stereo.images, cell.ros.stereo.infos, strict=True):
+        topics.append(Bridged(image, stereo_topic(side, "image"), "sensor_msgs/msg/Image", "Image", lazy=True))
+        topics.append(Bridged(info, stereo_topic(side, "camera_info"), "sensor_msgs/msg/CameraInfo", "CameraInfo"))
+    return topics
+
+
 def bridged(cell: Cell, version: str, *, rendered: bool, part: str = "all") -> list[Bridged]:
     """The topics of one of `BRIDGE_PARTS`. Only the part `camera` lets the camera rest between images."""
     if part not in BRIDGE_PARTS:
         raise InputError(f"the bridge has no part '{part}'. {suggest(part, BRIDGE_PARTS)}")
     cloud = _same(POINTS, "sensor_msgs/msg/PointCloud2", "PointCloudPacked")
+    stereo = _stereo_topics(cell) if cell.camera.kind == "stereo" else []
     if part == "all" and rendered:
-        return [*_control_topics(cell), cloud]
+        return [*_control_topics(cell), *(stereo or [cloud])]
     if part != "camera":
         return _control_topics(cell)
     if not rendered:
         raise InputError("a headless world has no camera to bridge. Leave out --headless.")
+    if stereo:
+        return stereo
     if release(version).can_trigger:
         return [cloud, _same(TRIGGER, "std_msgs/msg/Bool", "Boolean", to_gazebo=True)]
     return [replace(cloud, lazy=True)]

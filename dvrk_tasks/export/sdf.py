@@ -13,6 +13,7 @@ from dvrk_tasks.export.camera_crop import cropped_resolution
 from dvrk_tasks.export.markup import Element, add, as_text, primitives
 from dvrk_tasks.export.sdf_arm import add_arm
 from dvrk_tasks.export.sdf_shapes import add_shape
+from dvrk_tasks.export.sdf_stereo import add_stereo
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.robot.transforms import translation
 from dvrk_tasks.scene.cell import Cell
@@ -42,6 +43,8 @@ def world_sdf(
     start = seeded_start(cell, seed)
     if triggered and not (rendered and release.can_trigger):
         raise InputError("only Harmonic's rendered camera has a trigger. Leave out --triggered.")
+    if triggered and cell.camera.kind == "stereo":
+        raise InputError("a stereo camera streams, and has no trigger. Leave out --triggered.")
     root = etree.Element("sdf", version="1.8")
     world = add(root, "world", name="dvrk")
     pace = {"max_step_size": STEP, "real_time_factor": real_time_factor}
@@ -104,6 +107,9 @@ def _add_camera(world: Element, cell: Cell, triggered: bool) -> None:
     settings = cell.sim.camera
     model = parts.add_all(add(world, "model", name="camera"), {"static": True})
     parts.add_pose(model, cell.world_from_camera @ OPTICAL_FROM_SENSOR)
+    if cell.camera.kind == "stereo":
+        add_stereo(model, cell.sim, OPTICAL_FROM_SENSOR)
+        return
     sensor = add(add(model, "link", name="body"), "sensor", name="rgbd", type="rgbd_camera")
     topic = "/" + names.POINTS.removesuffix("/points")
     camera = add(parts.add_all(sensor, {"always_on": True, "update_rate": _FRAME_RATE, "topic": topic}), "camera")

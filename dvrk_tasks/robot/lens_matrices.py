@@ -29,6 +29,10 @@ class BadCalibration(ValueError):
         self.part = part
 
 
+class NoBaseline(BadCalibration):
+    """Each lens was calibrated by itself."""
+
+
 @dataclass(frozen=True, eq=False)
 class LensMatrices:
     """What ROS knows of one lens."""
@@ -45,11 +49,15 @@ class LensMatrices:
     """P, 3 x 4. Its last column says where the lens stands in the rectified pair."""
 
 
-def lenses_from(views: Sequence[LensMatrices], baseline: float | None = None) -> tuple[Lens, ...]:
+def lenses_from(
+    views: Sequence[LensMatrices], baseline: float | None = None, *, rectified: bool = False
+) -> tuple[Lens, ...]:
     """Of one view, or of the left and the right. `baseline` is for a pair whose matrices lack it.
 
-    Raises BadCalibration.
+    With `rectified`, they are the lenses of the rectified pictures. Raises BadCalibration.
     """
+    if rectified:
+        views = [_rectified(view) for view in views]
     lenses = [_lens(view, number) for number, view in enumerate(views)]
     if len(views) == 1:
         return (lenses[0],)
@@ -85,6 +93,10 @@ def matrices_of(lenses: Sequence[Lens]) -> list[LensMatrices]:
     return views
 
 
+def _rectified(view: LensMatrices) -> LensMatrices:
+    return replace(view, camera=view.projection[:, :3], model="", distortion=np.zeros(0), rectification=np.eye(3))
+
+
 def _camera_matrix(lens: Lens) -> Array:
     return np.array([[lens.focal[0], 0, lens.principal[0]], [0, lens.focal[1], lens.principal[1]], [0, 0, 1]], float)
 
@@ -104,7 +116,7 @@ def _lens(view: LensMatrices, number: int) -> Lens:
         raise BadCalibration(f"has a focal length of {min(across, down):g}. Give it in pixels", number, "camera")
     if not (0 < column < view.size[0] and 0 < row < view.size[1]):
         cause = f"has its centre at ({column:g}, {row:g}), outside an image of {view.size[0]} x {view.size[1]}"
-        raise BadCalibration(f"{cause}. Was it made for another size?", number, "camera")
+        raise BadCalibration(f"{cause}. Calibrate at that size", number, "camera")
     return Lens(view.size, (across, down), (column, row), _coefficients(view, number))
 
 
@@ -142,9 +154,9 @@ def _check_baseline(shift: Array) -> None:
     length = float(np.linalg.norm(shift))
     if not length:
         cause = "gives no baseline: its projection matrix's fourth number should be -fx times the baseline in metres"
-        raise BadCalibration(cause, 1, "projection")
+        raise NoBaseline(cause, 1, "projection")
     if not _BASELINES[0] <= length <= _BASELINES[1]:
         cause = f"gives a baseline of {length:g} m. Calibrate with the size of the chessboard's squares in metres"
         raise BadCalibration(cause, 1, "projection")
     if shift[0] > abs(shift[1]):
-        raise BadCalibration("puts the right lens to the left of the left one. Are the two swapped?", 1, "projection")
+        raise BadCalibration("puts the right lens to the left of the left one. Swap the two", 1, "projection")

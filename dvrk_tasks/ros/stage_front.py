@@ -15,11 +15,13 @@ from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.errors import ActionError, InputError, suggest
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.ros.cameras.served import ServedCamera
+from dvrk_tasks.ros.cameras.served_stereo import ServedStereo
 from dvrk_tasks.ros.convert import pose_message, read
 from dvrk_tasks.ros.crtk.facade import VERSIONS, Facade, Plant
 from dvrk_tasks.ros.process import parameter
 from dvrk_tasks.ros.released import fill_verdict
 from dvrk_tasks.ros.topics import STALLS, Inbox, latched, nanoseconds, newest, reliable, stamp_of
+from dvrk_tasks.sim.faults import FaultyStereo
 from dvrk_tasks.sim.stage import Stage
 from dvrk_tasks.tasks.pegs.transfer import Transfer
 
@@ -35,14 +37,14 @@ _MOTION_SILENCE = 1.0
 
 
 class StageFront:
-    """With a `clock_topic`, it publishes the time of each step there."""
+    """With a `clock_topic`, it publishes the time of each step there. With no `expose`, it serves no camera."""
 
     def __init__(
         self,
         node: Any,
         stage: Stage,
         arms: Mapping[str, Plant],
-        expose: Callable[[Sequence[Region]], Callable[[], tuple[Points, Array]]],
+        expose: Callable[[Sequence[Region]], Callable[[], tuple[Points, Array]]] | None,
         clock_topic: str,
     ) -> None:
         cell = stage.truth.cell
@@ -64,7 +66,11 @@ class StageFront:
             for name, arm in arms.items()
         }
         self._stalls = node.create_publisher(Float64, STALLS, reliable())
-        self._camera = ServedCamera(node, cell, expose)
+        self._camera: ServedCamera | ServedStereo | None = None
+        if expose and isinstance(stage.stereo, FaultyStereo):
+            self._camera = ServedStereo(node, cell, stage.stereo)
+        elif expose:
+            self._camera = ServedCamera(node, cell, expose)
         tracked = (prop for prop in cell.scenery.props.values() if prop.tracked)
         self._poses = {prop.name: node.create_publisher(PoseStamped, prop.pose_topic, reliable(10)) for prop in tracked}
         self._scheduled = Inbox(node, TransferMessage, "scheduled_transfers", reliable(20))
@@ -84,7 +90,8 @@ class StageFront:
 
     def close(self) -> None:
         """Stop the camera's thread."""
-        self._camera.close()
+        if self._camera:
+            self._camera.close()
 
     def motion_lags(self, now: int) -> bool:
         """On its own clock a simulator waits for the motion node, so that a slow computer only slows the run."""
@@ -133,7 +140,8 @@ class StageFront:
             facade.publish()
         if self._clock:
             self._clock.publish(Clock(clock=stamp_of(now)))
-        self._camera.step(now)
+        if self._camera:
+            self._camera.step(now)
         for transfer in self._scheduled.take():
             stage.referee.hear(read(transfer, Transfer))
         if self._steps % _STEPS_BETWEEN_POSES == 0:

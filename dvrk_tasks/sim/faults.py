@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NoReturn
 
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.robot.devices import NoCamera, PoseTracker, Region, StereoCamera
-from dvrk_tasks.robot.lens import Picture
+from dvrk_tasks.robot.devices import NoCamera, PoseTracker, Region
+from dvrk_tasks.robot.lens import Lens, Picture
 from dvrk_tasks.scene.world import label
 from dvrk_tasks.sim.camera import RayCamera
+from dvrk_tasks.sim.stereo.camera import RenderedStereo
 from dvrk_tasks.sim.truth import Truth
 
 _CARRY = 0.8
@@ -145,23 +148,28 @@ class FaultyCamera:
 class FaultyStereo:
     """A `StereoCamera` whose pictures may be black, or too late to be used."""
 
-    def __init__(self, camera: StereoCamera, faults: Faults) -> None:
+    def __init__(self, camera: RenderedStereo, faults: Faults) -> None:
         self._camera = camera
         self._faults = faults
+        self.lenses = camera.lenses
 
     def capture_pair(self, regions: Sequence[Region] = ()) -> tuple[Picture, Picture]:
         """See `StereoCamera`."""
-        is_blank = self._faults.strikes("blank_frame")
-        if not is_blank and self._faults.strikes("late_frame"):
-            _too_late()
-        pair = self._camera.capture_pair(regions)
-        if is_blank:
-            for picture in pair:
-                picture.pixels[:] = 0
-        return pair
+        left, right = self.expose_pair(regions)
+        return left(), right()
+
+    def expose_pair(self, regions: Sequence[Region] = ()) -> Sequence[Callable[[], Picture]]:
+        """Like `RenderedStereo.expose_pair`, but a fault may strike."""
+        if self._faults.strikes("blank_frame"):
+            return [partial(_black, lens) for lens in self.lenses]
+        return [_too_late] * 2 if self._faults.strikes("late_frame") else self._camera.expose_pair(regions)
 
 
-def _too_late() -> tuple[Points, Array]:
+def _black(lens: Lens) -> Picture:
+    return Picture(np.zeros((lens.size[1], lens.size[0], 3), dtype=np.uint8), lens)
+
+
+def _too_late() -> NoReturn:
     raise ActionError("no_image", "The camera's image did not come in time.")
 
 

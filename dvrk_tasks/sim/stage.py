@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dvrk_tasks.arrays import Array, Joints
-from dvrk_tasks.robot.devices import NoCamera, StereoCamera
+from dvrk_tasks.robot.devices import NoCamera
 from dvrk_tasks.robot.model import JAW
 from dvrk_tasks.scene.mark_kernel import marks_at
 from dvrk_tasks.scene.obstacles import obstacles_of
@@ -20,6 +20,7 @@ from dvrk_tasks.sim.move_faults import MoveFaults
 from dvrk_tasks.sim.referee import Referee
 from dvrk_tasks.sim.seeds import generator
 from dvrk_tasks.sim.stereo.camera import RenderedStereo
+from dvrk_tasks.sim.stereo.skew import Onwards
 from dvrk_tasks.sim.task import simulated_tasks
 from dvrk_tasks.sim.tracker import SimulatedTracker
 from dvrk_tasks.sim.transmission import Transmission
@@ -48,9 +49,10 @@ class Stage:
 
         camera = None
         self.rendered: RenderedStereo | None = None
-        self.stereo: StereoCamera = NoCamera()
+        self.stereo: FaultyStereo | NoCamera = NoCamera()
+        self._onwards = Onwards(truth)
         if cell.camera.kind == "stereo":
-            self.rendered = RenderedStereo(cell, self._sight, seed)
+            self.rendered = RenderedStereo(cell, self._sight, seed, self._onwards)
             self.stereo = FaultyStereo(self.rendered, self.faults)
         else:
             camera = RayCamera(cell, self._sight, generator(seed, "camera"), generator(seed, "paint"))
@@ -97,11 +99,15 @@ class Stage:
         for body in self.truth.felt:
             self.truth.straddles(arm, body)
             self.truth.post_in_bore(body)
+        if self.rendered:
+            self.rendered.warm_up()
         self.watch()
 
     def watch(self) -> None:
         """Once a period: the contacts that the engine does not model, and the task's progress."""
         self._tracker.watch(self.truth.time)
+        if self.rendered:
+            self._onwards.watch()
         for arm in self.faults.watch():
             next(gripper for gripper in self.grippers[arm] if gripper.holding).lose()
         for each in self._arms.values():

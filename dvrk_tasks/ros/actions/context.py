@@ -8,8 +8,10 @@ from dvrk_tasks_interfaces.msg import Transfer as TransferMessage
 
 from dvrk_tasks.actions.context import Context
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.robot.devices import NoCamera
 from dvrk_tasks.ros.actions.calls import RemoteWorld
 from dvrk_tasks.ros.cameras.client import RosCamera
+from dvrk_tasks.ros.cameras.stereo_client import RosStereo
 from dvrk_tasks.ros.cameras.tracker import RosTracker
 from dvrk_tasks.ros.convert import fill
 from dvrk_tasks.ros.process import NodeSetup
@@ -30,7 +32,9 @@ class _OnDemand:
 def node_context(node: Any, setup: NodeSetup, *, looks: bool) -> Context:
     """A node that `looks` connects to the camera and the tracker at once."""
     cell = setup.robot.cell
-    make_camera = partial(RosCamera, node, cell.ros.camera)
+    is_stereo = cell.camera.kind == "stereo"
+    make_camera = NoCamera if is_stereo else partial(RosCamera, node, cell.ros.camera)
+    stereo = RosStereo(node, cell.ros.stereo) if is_stereo else NoCamera()
     make_tracker = partial(RosTracker, node, cell)
     camera: Any = make_camera() if looks else _OnDemand(make_camera)
     tracker: Any = make_tracker() if looks else _OnDemand(make_tracker)
@@ -43,4 +47,4 @@ def node_context(node: Any, setup: NodeSetup, *, looks: bool) -> Context:
         elif not setup.hardware:
             raise ActionError("bad_goal", "Over ROS 2 only a Transfer can be announced to a judge.")
 
-    return Context(cell, RemoteWorld(node, cell), camera, tracker, setup.seed, setup.hardware, announce)
+    return Context(cell, RemoteWorld(node, cell), camera, tracker, setup.seed, setup.hardware, announce, stereo)

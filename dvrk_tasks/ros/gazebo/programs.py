@@ -71,7 +71,7 @@ def gazebo_commands(
     name, bridge = find_gazebo(options.version)
     gazebo = [*_GIVE_WAY, *release(name).command]
     rendered = not options.headless
-    triggered = rendered and release(name).can_trigger
+    triggered = rendered and release(name).can_trigger and cell.camera.kind == "depth"
     world = folder / "world.sdf"
     text = world_sdf(
         cell, name, seed, rendered=rendered, triggered=triggered, real_time_factor=options.real_time_factor

@@ -1,4 +1,4 @@
-"""The Gazebo node: a bridged Gazebo world, presented as a dVRK with a depth camera."""
+"""The Gazebo node: a bridged Gazebo world, presented as a dVRK with a camera."""
 
 import time
 from typing import Any
@@ -34,10 +34,13 @@ class GazeboNode:
     def __init__(self, node: Any) -> None:
         setup = node_setup(node)
         self._node = node
-        headless = parameter(node, "headless", False, "Cast rays against Gazebo's poses, instead of using its camera.")
+        headless = parameter(node, "headless", False, "Make images from Gazebo's poses, instead of using its camera.")
         stage = GazeboStage(node, setup.cell, setup.seed)
         self._stage = stage
-        self._camera = None if headless else RenderedCamera(node, stage.clock, setup.cell.ros.camera.timeout)
+        self._is_bridged = not headless and setup.cell.camera.kind == "stereo"
+        """Whether the bridge itself publishes the camera's topics."""
+        timeout = setup.cell.ros.camera.timeout
+        self._camera = None if headless or self._is_bridged else RenderedCamera(node, stage.clock, timeout)
         self._starting = stage.start_up()
         self._waiting_for = "Nothing has come on /clock. Is the world paused?"
         self._front: StageFront | None = None
@@ -111,8 +114,8 @@ class GazeboNode:
             self._node.get_logger().error(_RESET)
             raise Finished(1)
         if not self._waiting_for:
-            camera = self._camera or stage.camera
-            self._front = StageFront(self._node, stage, stage.arms, camera.expose, STEP_CLOCK)
+            expose = None if self._is_bridged else (self._camera or stage.camera).expose
+            self._front = StageFront(self._node, stage, stage.arms, expose, STEP_CLOCK)
         elif time.monotonic() > self._complain_at:
             self._complain_at += _COMPLAIN_EVERY
             self._node.get_logger().info(f"Waiting. {self._waiting_for}")

@@ -1,4 +1,4 @@
-"""The simulator node: MuJoCo, presented as a dVRK with a depth camera."""
+"""The simulator node: MuJoCo, presented as a dVRK with a depth camera or a stereo one."""
 
 from functools import partial
 from typing import Any

@@ -21,8 +21,10 @@ from dvrk_tasks.robot.kinematics import forward
 from dvrk_tasks.robot.model import INSERTION
 from dvrk_tasks.robot.transforms import angle_between, apply
 from dvrk_tasks.ros.cameras.client import RosCamera
+from dvrk_tasks.ros.cameras.stereo_client import RosStereo
 from dvrk_tasks.ros.convert import pose_matrix
 from dvrk_tasks.ros.crtk.state import CrtkState, why_wrong_tool
+from dvrk_tasks.ros.starting.stereo_checks import stereo_checks
 from dvrk_tasks.ros.topics import Inbox
 from dvrk_tasks.scene.tool import tool_capsules
 from dvrk_tasks.tasks.pegs.perception.board import register_board
@@ -183,6 +185,15 @@ def _camera_findings(node: Any, cell: PegCell, arms: list[_ArmCheck]) -> Iterato
     yield Finding("board", True, f"found {shift * 1000:.1f} mm from board.pose")
 
 
+def _stereo_findings(node: Any, cell: PegCell) -> list[Finding]:
+    camera = RosStereo(node, cell.ros.stereo)
+    try:
+        pair = camera.capture_pair()
+    except ActionError as error:
+        return [Finding("camera", False, error.message)]
+    return [Finding(*check) for check in stereo_checks(cell, pair, camera.skew)]
+
+
 def _end_of_listening(arms: list[_ArmCheck], began: float) -> float:
     if all(arm.arrivals for arm in arms):
         return max(arm.arrivals[0] for arm in arms) + _LISTEN
@@ -212,7 +223,7 @@ def examine(cell: PegCell, namespace: str) -> list[Finding]:
             for arm in arms:
                 arm.listen()
         findings = [finding for arm in arms for finding in arm.findings()]
-        findings += _camera_findings(node, cell, arms)
+        findings += _stereo_findings(node, cell) if cell.camera.kind == "stereo" else _camera_findings(node, cell, arms)
     finally:
         done.set()
         spinner.join()

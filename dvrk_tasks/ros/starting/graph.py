@@ -15,6 +15,7 @@ from dvrk_tasks.running.extensions import load_extensions
 from dvrk_tasks.running.resumption import read_resumption
 from dvrk_tasks.running.setup import check_backend, check_cell, for_seed, read_task, task_cell
 from dvrk_tasks.scene.cell import Cell
+from dvrk_tasks.sim.stereo.libraries import check_stereo_libraries
 from dvrk_tasks.tree.document import Document
 from dvrk_tasks.tree.execution import unticked
 from dvrk_tasks.tree.surroundings import NamingTypes
@@ -52,6 +53,8 @@ def backend_cell(
     changes = [*_IN_GAZEBO, *overrides] if backend == "gazebo" else overrides
     settings = task_cell(installed, spec, cell, changes, hardware=backend == "dvrk")
     check_backend(settings, backend, cell)
+    if backend == "gazebo" and settings.camera.kind == "stereo":
+        settings = _with_gazebos_pair(settings)
     sim = settings.sim
     faulty = any(odds for name, odds in sim.faults if name != "transport")
     wrong = sim.cable != "none" or any(size for _, size in (*sim.errors, *sim.grip))
@@ -62,6 +65,12 @@ def backend_cell(
     if any(odds for _, odds in sim.faults.transport):
         raise InputError("sim.faults.transport is only for `run` and `campaign`. Remove it.", cell)
     return settings
+
+
+def _with_gazebos_pair(cell: Cell) -> Cell:
+    """Gazebo stamps images by its own clock, not by the step clock, and its CameraInfo has no baseline."""
+    stereo = cell.ros.stereo.changed(same_clock=False, rectified=False, baseline=cell.sim.camera.baseline)
+    return cell.changed(ros=cell.ros.changed(stereo=stereo))
 
 
 @dataclass(frozen=True)
@@ -103,6 +112,8 @@ class Graph:
                 raise InputError(f"resuming at launch needs the backend dvrk and the tree's name. {remedy}")
         if not 0 < self.gazebo.real_time_factor <= 10:
             raise InputError("real_time_factor must be above 0 and at most 10.")
+        if self._cell().camera.kind == "stereo":
+            check_stereo_libraries(simulated=self.backend != "dvrk")
         if self.backend == "gazebo":
             find_gazebo(self.gazebo.version)
 

@@ -1,6 +1,7 @@
 """A stereo camera whose pictures MuJoCo renders."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from dvrk_tasks.sim.stereo.appearance import Appearance
 from dvrk_tasks.sim.stereo.figures import Figures
 from dvrk_tasks.sim.stereo.graphics import graphics
 from dvrk_tasks.sim.stereo.lenses import drawn_lenses
+from dvrk_tasks.sim.stereo.libraries import check_stereo_libraries
 from dvrk_tasks.sim.stereo.sensor import Flaws, Sensor
+from dvrk_tasks.sim.stereo.skew import Onwards
 from dvrk_tasks.sim.stereo.studio import Studio
 
 _VIGNETTES = (0.1, 0.4)
@@ -27,7 +30,11 @@ _FOCUS = 0.1
 class RenderedStereo:
     """A `StereoCamera` at the true cell's camera pose. Raises InputError if its libraries are missing."""
 
-    def __init__(self, cell: Cell, sight: Callable[[], Sight], seed: int) -> None:
+    def __init__(self, cell: Cell, sight: Callable[[], Sight], seed: int, onwards: Onwards | None = None) -> None:
+        """Without `onwards`, the scene stands still between the two pictures."""
+        check_stereo_libraries(simulated=True)
+        self._onwards = onwards
+        self._skew = cell.sim.stereo.skew
         self._sight = sight
         self._as_mounted = cell.world_from_camera
         self._rng = generator(seed, "camera")
@@ -35,8 +42,7 @@ class RenderedStereo:
         """`lenses` are the calibration that comes with each picture. Only the simulator may read the true ones."""
 
         rng = generator(seed, "appearance")
-        blur = rng.uniform(*sorted(cell.sim.stereo.blur))
-        noise = rng.uniform(*sorted(cell.sim.stereo.noise))
+        blur, noise = (rng.uniform(min(span), max(span)) for span in (cell.sim.stereo.blur, cell.sim.stereo.noise))
         vignette = rng.uniform(*_VIGNETTES)
         self._sensors = [
             Sensor(lens, Flaws(blur * (1 + rng.uniform(-_FOCUS, _FOCUS)), noise, vignette, rng.uniform(*_GAINS)))
@@ -52,14 +58,18 @@ class RenderedStereo:
 
     def capture_pair(self, regions: Sequence[Region] = ()) -> tuple[Picture, Picture]:
         """See `StereoCamera`."""
-        sight = self._sight()
-        return self.expose(0, regions, sight)(), self.expose(1, regions, sight)()
+        left, right = self.expose_pair(regions)
+        return left(), right()
 
-    def expose(self, side: int, regions: Sequence[Region] = (), sight: Sight | None = None) -> Callable[[], Picture]:
-        """Fix what one lens shows now. The function returned does the slow part, and may run on another thread."""
-        shown = sight or self._sight()
-        chance = self._rng.random()
-        return lambda: self._develop(side, regions, shown, chance)
+    def expose_pair(self, regions: Sequence[Region] = ()) -> Sequence[Callable[[], Picture]]:
+        """Fix what the two pictures show now. The functions returned do the slow part, on any thread."""
+        first = self._sight()
+        sights = (first, self._onwards.later(first, self._skew) if self._onwards else first)
+        return [partial(self._develop, side, regions, sight, self._rng.random()) for side, sight in enumerate(sights)]
+
+    def warm_up(self) -> None:
+        """Have the renderer compile its programs, which takes most of a second."""
+        self._develop(0, (), self._sight(), 0.0)
 
     def _develop(self, side: int, regions: Sequence[Region], sight: Sight, chance: float) -> Picture:
         lens = self.lenses[side]

@@ -1,6 +1,5 @@
 """One OpenGL context for the process, with no display, on a thread of its own."""
 
-import ctypes
 import importlib
 import os
 import sys
@@ -12,12 +11,9 @@ from typing import Any, TypeVar
 import mujoco
 
 from dvrk_tasks.errors import InputError
+from dvrk_tasks.sim.stereo.libraries import ADVICE, backend
 
 T = TypeVar("T")
-
-_BACKENDS = {"egl": ("libEGL_mesa.so.0", "libEGL_nvidia.so.0"), "osmesa": ("libOSMesa.so.8", "libOSMesa.so.6")}
-"""MuJoCo's ways to draw with no display, best first, and the libraries of which each needs one."""
-_ADVICE = "In the clone, run: make stereo"
 
 
 class Graphics:
@@ -55,32 +51,13 @@ def _graphics_of(_process: int) -> Graphics:
     return Graphics()
 
 
-def _backend() -> str:
-    """The one that the user has asked MuJoCo for, or else the first that is installed."""
-    for variable in ("PYOPENGL_PLATFORM", "MUJOCO_GL"):
-        if (asked := os.environ.get(variable, "").lower()) in _BACKENDS:
-            return asked
-    for name, libraries in _BACKENDS.items():
-        if any(map(_is_installed, libraries)):
-            return name
-    raise InputError(f"the simulated stereo camera needs Mesa's EGL or OSMesa, and neither is installed. {_ADVICE}")
-
-
-def _is_installed(library: str) -> bool:
-    try:
-        ctypes.CDLL(library)
-    except OSError:
-        return False
-    return True
-
-
 def _open_context() -> Any:
     # Mesa's own threads cost more processor time than they save on small pictures, and a campaign fills the cores.
     os.environ.setdefault("LP_NUM_THREADS", "0")
-    module = f"mujoco.{_backend()}" if sys.platform == "linux" else "mujoco"
+    module = f"mujoco.{backend()}" if sys.platform == "linux" else "mujoco"
     try:
         context = importlib.import_module(module).GLContext(1, 1)
         context.make_current()
     except Exception as error:  # PyOpenGL reports a missing library in many ways.
-        raise InputError(f"the simulated stereo camera cannot draw with {module}: {error}. {_ADVICE}") from error
+        raise InputError(f"the simulated stereo camera cannot draw with {module}: {error}. {ADVICE}") from error
     return context

@@ -11,6 +11,8 @@ from dvrk_tasks.sim.random_poses import random_shift, random_turn
 
 _MADE = LensErrors(focal=0.005, principal=6.0, distortion=0.005, shift=0.0001, turn=0.003)
 """How far one lens of a model differs from the next. Calibration finds this part."""
+_OWN_SHARE = 0.1
+"""Of a calibration's errors, the share that each lens has for itself as well."""
 
 
 def drawn_lenses(sim: Simulation, rng: np.random.Generator) -> tuple[tuple[Lens, Lens], tuple[Lens, Lens]]:
@@ -58,9 +60,6 @@ def _miscalibrated(pair: tuple[Lens, Lens], errors: LensErrors, rng: np.random.G
         for lens in pair
     ]
     return _strayed((alike[0], alike[1]), own, rng)
-
-
-_OWN_SHARE = 0.1
 
 
 def _sign(rng: np.random.Generator) -> float:
