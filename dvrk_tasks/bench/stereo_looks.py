@@ -11,12 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from dvrk_tasks.actions.warm_up import any_world
-from dvrk_tasks.arrays import NO_CAPSULES, Array, Pose
+from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.bench.perception import Tally, Trial
 from dvrk_tasks.bench.table import Options, Row
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot.transforms import angle_between, apply, inverse, rotation, translation
 from dvrk_tasks.running.extensions import load_cell
+from dvrk_tasks.scene.tool import tool_capsules
 from dvrk_tasks.sim.random_poses import random_shift, random_turn
 from dvrk_tasks.sim.stereo.camera import RenderedStereo
 from dvrk_tasks.tasks.pegs.estimates import BlockEstimate, BoardEstimate
@@ -40,6 +41,12 @@ class PairTrial(Trial):
         self.stereo = RenderedStereo(cell, self.sight, seed)
         self.seated = self.layout.world_from_blocks
         self.unknown = PegWorld.of(cell, any_world(cell))
+        self.place_tools()
+
+    def place_tools(self, *tools: Array) -> None:
+        """The other arms' tools are at home."""
+        idle = self.cell.arms.names[len(tools) :]
+        super().place_tools(*tools, *(tool_capsules(self.cell.arms[arm], self.cell.home(arm)) for arm in idle))
 
     def run(self) -> None:
         """Survey the board; look at blocks past tools; then at a held block, a perched one and a fallen one."""
@@ -62,7 +69,7 @@ class PairTrial(Trial):
         free = int(self.rng.integers(len(self.cell.board.first_side), len(board.pegs)))
         others = [block for block in blocks if block.peg]
         self.hold(board, others, free)
-        self.tools = self.told = NO_CAPSULES
+        self.place_tools()
         self.perch(board, others, free)
         self.drop()
         self.nudge(board, blocks)

@@ -82,7 +82,7 @@ class Fit:
 
     pose: Pose
     scale: float
-    """Of the distances between its figures."""
+    """Of its length and width."""
     covariance: Array
     """6 x 6, of its middle's place and of its turn, along the world's axes. It leaves out the calibration's error."""
     evidence: Evidence
@@ -160,13 +160,16 @@ def _match(
     images: Sequence[EdgeImage], model: Model, occluders: Occluders, pose: Pose, scale: float, reach: float
 ) -> _Matches:
     poses = np.tile(pose, (len(model.feet), 1, 1))
-    poses[:, :3, 3] += (model.middle + scale * (model.feet - model.middle)) @ pose[:3, :3].T
+    poses[:, :3, 3] += model.feet @ pose[:3, :3].T
+    middle = pose[:3] @ (*model.middle, 1.0)
+    stretch = (scale - 1) * pose[:3, :2] @ pose[:3, :2].T
     parts = []
     for image in images:
         outlines = [figure.outline(at, image.eye) for figure, at in zip(model.figures, poses, strict=True)]
         figures = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
         rows = np.vstack(outlines)
         places = rows[:, PLACE]
+        places += (places - middle) @ stretch
         nudged = np.vstack([places, places + _STEP * rows[:, ALONG], places + _STEP * rows[:, ACROSS]])
         pixels, ahead, aside = image.lens.project(nudged).reshape(3, -1, 2)
         shows = image.lens.contains(pixels, _RIM) & ~occluders.hide(places, image.eye, on_posts=model.is_posts)
