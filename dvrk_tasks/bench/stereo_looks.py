@@ -15,6 +15,7 @@ from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.bench.perception import Tally, Trial
 from dvrk_tasks.bench.table import Options, Row
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.perception.edges.depth import triangulate
 from dvrk_tasks.robot.transforms import angle_between, apply, inverse, rotation, translation
 from dvrk_tasks.running.extensions import load_cell
 from dvrk_tasks.scene.tool import tool_capsules
@@ -81,11 +82,8 @@ class PairTrial(Trial):
     def as_seen(self, place: Array) -> Array:
         """Where the pair's calibration puts a true place."""
         optical = apply(inverse(self.cell.world_from_camera), place[None])
-        lenses = self.stereo.lenses
-        rays = [told.rays(true.project(optical))[0] for told, true in zip(lenses, self.stereo.true_lenses, strict=True)]
-        across = [np.eye(3) - np.outer(ray, ray) for ray in rays]
-        pulls = [each @ lens.eye for each, lens in zip(across, lenses, strict=True)]
-        return apply(self.cell.world_from_camera, np.linalg.solve(np.sum(across, axis=0), np.sum(pulls, axis=0)))
+        pixels = [lens.project(optical) for lens in self.stereo.true_lenses]
+        return apply(self.cell.world_from_camera, triangulate(self.stereo.lenses, pixels)[0])
 
     def note_board(self, board: BoardEstimate) -> None:
         """The error of each peg's tip, and the calibration's bias there."""

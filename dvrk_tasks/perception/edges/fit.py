@@ -5,40 +5,30 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from dvrk_tasks.arrays import Array, Points, Pose
-from dvrk_tasks.perception.edges.fit_kernel import settle
+from dvrk_tasks.perception.edges.fit_kernel import SHIFT, settle, slopes_of, stepped, strain_of
 from dvrk_tasks.perception.edges.image import EdgeImage
-from dvrk_tasks.perception.edges.image_kernel import edges_across
+from dvrk_tasks.perception.edges.match_kernel import SHOWS, borne_out, match_rows
 from dvrk_tasks.perception.edges.occlusion import Occluders
 from dvrk_tasks.perception.edges.occlusion_kernel import Flags
-from dvrk_tasks.perception.edges.outline_kernel import ACROSS, ALONG, PLACE, SLACK, SWELL
+from dvrk_tasks.perception.edges.outline_kernel import PLACE
 from dvrk_tasks.perception.edges.outlines import Figure
 
-_STEP = 0.0001
-_RIM = 3
-"""Pixels along a picture's border, in which no edge can be found."""
-_PIXEL_SLACK = 0.35
-"""Of an edge's place in a picture."""
-_ALIKE = 4
-"""So many neighbouring points of an outline err together, and count as one."""
+_ALIKE = 6
+"""So many points of an outline err together, and count as one: neighbours do, and so do those in two pictures."""
 _SWELL_SPREAD = 0.00012
 """Of how far a real body's surfaces, and the edges that they give, lie outside those of its description."""
 _FIXED = 1e-7
-_ON_EDGE = 2.0
-"""Slacks within which an edge bears a point out."""
-_CLEAR = 0.5
-"""An edge of this clarity counts in full."""
+_UNSHIFTED = np.zeros(2)
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     """A rigid body: figures that stand upright in its frame."""
 
-    figures: tuple[Figure, ...]
-    feet: Points
-    """Where each stands."""
+    parts: tuple[tuple[Figure, Points], ...]
+    """Each figure, and the places at which one stands."""
     middle: Array
     """The point that it is turned about, and whose uncertainty is given."""
     is_posts: bool = False
@@ -53,10 +43,8 @@ class Evidence:
 
     places: Points
     """In the world frame."""
-    figures: Array
-    """Which of the model's it is on."""
     shows: Array
-    """1 if it is in the picture, and behind nothing that is known. Else 0."""
+    """1 if it is in the picture, and behind nothing that is known; less if it is in the dark. Else 0."""
     found: Array
     """From 0 to 1: how clearly an edge runs through it."""
     misses: Array
@@ -81,8 +69,8 @@ class Fit:
     """A model's pose in the world frame."""
 
     pose: Pose
-    scale: float
-    """Of its length and width."""
+    shift: Array
+    """The columns and rows by which the second picture shows it off the place that its calibration gives."""
     covariance: Array
     """6 x 6, of its middle's place and of its turn, along the world's axes. It leaves out the calibration's error."""
     evidence: Evidence
@@ -99,30 +87,6 @@ class Fit:
         return math.sqrt(np.linalg.eigvalsh(self.covariance[3:, 3:])[-1])
 
 
-@dataclass(frozen=True, eq=False)
-class _Matches:
-    """The points of an outline, and for those that show, the edges near them. All is in metres."""
-
-    rows: Array
-    figures: Array
-    shows: Array
-    offsets: Array
-    clarities: Array
-    slacks: Array
-
-    def evidence(self, moved: Array) -> Evidence:
-        """Once each point has moved across by so much."""
-        misses = np.abs(self.offsets - moved[:, None])
-        nearness = np.clip(_ON_EDGE + 0.5 - misses / self.slacks[:, None], 0, 1)
-        merits = np.minimum(self.clarities / _CLEAR, 1) * nearness
-        best = (np.arange(len(merits)), merits.argmax(axis=1))
-        found = np.zeros(len(self.rows))
-        found[self.shows] = merits[best]
-        all_misses = np.zeros(len(self.rows))
-        all_misses[self.shows] = misses[best]
-        return Evidence(self.rows[:, PLACE], self.figures, self.shows.astype(float), found, all_misses)
-
-
 def fit_model(
     images: Sequence[EdgeImage],
     model: Model,
@@ -132,72 +96,44 @@ def fit_model(
     reaches: Sequence[float],
     *,
     expected: Pose | None = None,
-    scale_spread: float = 0.0,
+    shift_spread: float = 0.0,
 ) -> Fit:
     """Start at a seed, and look for edges once within each of some reaches, in metres.
 
     `spread` is how far the model may be from where it is `expected`, by default the seed: six standard deviations,
-    along and about its own axes. A zero holds it fast.
+    along and about its own axes. A zero holds it fast. `shift_spread` is that of the fit's `shift`.
     """
-    expected = seed if expected is None else expected
-    spreads = np.maximum([*spread, _SWELL_SPREAD, scale_spread], _FIXED)
-    pose = seed
-    scale = 1.0
+    pose = np.ascontiguousarray(seed)
+    expected = pose if expected is None else np.ascontiguousarray(expected)
+    stiffness = _ALIKE / np.maximum([*spread, _SWELL_SPREAD, shift_spread, shift_spread], _FIXED) ** 2
+    shift = _UNSHIFTED
     for reach in reaches:
-        matches = _match(images, model, occluders, pose, scale, reach)
-        slopes = _slopes(matches.rows[matches.shows], model, pose)
-        strain = np.array([*_twist(model, expected, pose), 0.0, scale - 1])
-        stiffness = _ALIKE / spreads**2
-        step, information = settle(slopes, matches.offsets, matches.clarities, matches.slacks, reach, stiffness, strain)
-        pose = _stepped(model, pose, step)
-        scale += step[7]
-    own = _ALIKE * np.linalg.inv(information + np.diag(stiffness))[:6, :6]
-    axes = np.kron(np.eye(2), pose[:3, :3])
-    return Fit(pose, scale, axes @ own @ axes.T, matches.evidence(slopes @ step), len(images))
+        views = [
+            _match(image, model, occluders, pose, shift if index else _UNSHIFTED, reach)
+            for index, image in enumerate(images)
+        ]
+        rows, matches = (np.concatenate(each) for each in zip(*views, strict=True))
+        slopes = slopes_of(rows, matches, pose, model.middle, len(views[0][0]))
+        step, information = settle(slopes, matches, reach, stiffness, strain_of(expected, pose, model.middle, shift))
+        pose = stepped(pose, model.middle, step)
+        shift = shift + step[SHIFT:]
+    axes = np.zeros((6, len(step)))
+    axes[:3, :3] = axes[3:, 3:6] = pose[:3, :3]
+    covariance = _ALIKE * axes @ np.linalg.solve(information, axes.T)
+    found, misses = borne_out(matches, slopes @ step)
+    evidence = Evidence(rows[:, PLACE], np.maximum(matches[:, SHOWS], found), found, misses)
+    return Fit(pose, shift, covariance, evidence, len(images))
 
 
 def _match(
-    images: Sequence[EdgeImage], model: Model, occluders: Occluders, pose: Pose, scale: float, reach: float
-) -> _Matches:
-    poses = np.tile(pose, (len(model.feet), 1, 1))
-    poses[:, :3, 3] += model.feet @ pose[:3, :3].T
-    middle = pose[:3] @ (*model.middle, 1.0)
-    stretch = (scale - 1) * pose[:3, :2] @ pose[:3, :2].T
-    parts = []
-    for image in images:
-        outlines = [figure.outline(at, image.eye) for figure, at in zip(model.figures, poses, strict=True)]
-        figures = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
-        rows = np.vstack(outlines)
-        places = rows[:, PLACE]
-        places += (places - middle) @ stretch
-        nudged = np.vstack([places, places + _STEP * rows[:, ALONG], places + _STEP * rows[:, ACROSS]])
-        pixels, ahead, aside = image.lens.project(nudged).reshape(3, -1, 2)
-        shows = image.lens.contains(pixels, _RIM) & ~occluders.hide(places, image.eye, on_posts=model.is_posts)
-        normals = (ahead - pixels)[shows, ::-1] * (1, -1)
-        normals /= np.hypot(*normals.T)[:, None] + 1e-12
-        offsets, clarities = edges_across(image.products, image.faint, pixels[shows], normals, reach / image.pixel)
-        pixel_widths = _STEP / (((aside - pixels)[shows] * normals).sum(axis=1) + 1e-12)
-        slacks = np.sqrt(rows[shows, SLACK] ** 2 + (_PIXEL_SLACK * pixel_widths) ** 2 + model.looseness**2)
-        parts.append((rows, figures, shows, offsets * pixel_widths[:, None], clarities, slacks))
-    return _Matches(*(np.concatenate(each) for each in zip(*parts, strict=True)))
-
-
-def _slopes(rows: Array, model: Model, pose: Pose) -> Array:
-    """How far each point moves across, for a shift, a turn, a swelling and a change of scale."""
-    across = rows[:, ACROSS] @ pose[:3, :3]
-    arms = (rows[:, PLACE] - pose[:3, 3]) @ pose[:3, :3] - model.middle
-    spreading = (arms[:, :2] * across[:, :2]).sum(axis=1)
-    return np.column_stack([across, np.cross(arms, across), rows[:, SWELL], spreading])
-
-
-def _twist(model: Model, start: Pose, end: Pose) -> Array:
-    shift = (end - start)[:3] @ (*model.middle, 1.0)
-    turn = Rotation.from_matrix(start[:3, :3].T @ end[:3, :3]).as_rotvec()
-    return np.concatenate([shift @ end[:3, :3], turn])
-
-
-def _stepped(model: Model, pose: Pose, step: Array) -> Pose:
-    change = np.eye(4)
-    change[:3, :3] = Rotation.from_rotvec(step[3:6]).as_matrix()
-    change[:3, 3] = step[:3] + model.middle - change[:3, :3] @ model.middle
-    return pose @ change
+    image: EdgeImage, model: Model, occluders: Occluders, pose: Pose, shift: Array, reach: float
+) -> tuple[Array, Array]:
+    """A model's outline in one picture, and the edges near it."""
+    outlines = []
+    for figure, feet in model.parts:
+        poses = pose[None].repeat(len(feet), axis=0)
+        poses[:, :3, 3] += feet @ pose[:3, :3].T
+        outlines.append(figure.outlines(poses, image.eye)[0])
+    rows = np.concatenate(outlines)
+    hidden = occluders.hide(rows, image.eye, on_posts=model.is_posts)
+    return rows, match_rows(rows, hidden, image.packed_lens, shift, image.products, image.faint, reach, model.looseness)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.extras import require
-from dvrk_tasks.perception.edges.image_kernel import gradient_products, ridges
+from dvrk_tasks.perception.edges.image_kernel import BRIGHTNESS, Faint, gradient_products, ridges
+from dvrk_tasks.perception.edges.lens_kernel import packed
 from dvrk_tasks.robot.lens import Lens, Picture
 from dvrk_tasks.robot.transforms import apply, inverse
 
@@ -20,18 +21,26 @@ _FINEST_PIXEL = 0.00015
 """Metres at the scene. Finer pictures are shrunk, since they show little more than the surfaces' texture."""
 _SMOOTHING = 0.9
 """Pixels."""
+_WINDOW = 5
 _EXPLAINED = 0.0004
 """Metres from a known outline, within which an edge is taken to be its own."""
 _SMALLEST = 8
 _QUIET_SHARE = 0.35
 """At least this share of a picture is taken to be plain, and so to show only its noise."""
-_FAINT = 9.0
+_FAINT = 6.0
 """An edge is half clear if its squared gradient is so many times the noise's."""
 _LEAST_GRADIENT = 0.004
 """Of the picture's brightness, for each pixel. It stands in for the noise, where there is next to none."""
-_BLACK = 2
-"""Grey levels. Darker pixels have had their noise cut off."""
-_EVERY = 3
+_LIT_SHARE = 0.8
+"""The light's brightness is that which this share of the pixels do not reach."""
+_BLACK = 2.0
+_LEAST_DARK = 0.05
+"""With a smaller share of dark pixels, their noise cannot be measured."""
+_QUIETEST = 0.1
+"""Of the noise in the light. Black can seem quieter than it is, since a sensor gives nothing below zero."""
+_LEAST_WEIGHT = 0.3
+_EVERY = 4
+_SPARSE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +50,8 @@ class EdgeImage:
     lens: Lens
     """Of this part. It takes points in the world frame."""
     products: Array
-    """Of the gradient at each pixel."""
-    faint: float
+    """Of the gradient at each pixel, with its brightness."""
+    faint: Faint
     """The squared gradient of an edge that is half clear."""
     pixel: float
     """The width of one at the scene, in metres."""
@@ -53,6 +62,11 @@ class EdgeImage:
     def eye(self) -> Array:
         """Where its rays start, in the world frame."""
         return self.lens.eye
+
+    @cached_property
+    def packed_lens(self) -> Array:
+        """For the kernels."""
+        return packed(self.lens)
 
     @cached_property
     def field(self) -> Array:
@@ -100,9 +114,9 @@ def _edges_of(picture: Picture, depth: float) -> EdgeImage:
     cv2 = require("cv2", "stereo")
     if (shrink := depth / max(picture.lens.focal) / _FINEST_PIXEL) < 1:
         picture = _shrunk(picture, shrink)
-    smooth = cv2.GaussianBlur(picture.pixels.astype(np.float32), (5, 5), _SMOOTHING)
-    products = gradient_products(smooth)
-    return EdgeImage(picture.lens, products, _faint(smooth, products), depth / max(picture.lens.focal))
+    smooth = cv2.GaussianBlur(picture.pixels.astype(np.float32), (_WINDOW, _WINDOW), _SMOOTHING)
+    products = gradient_products(smooth, _colour_weights(smooth))
+    return EdgeImage(picture.lens, products, _faint(products), depth / max(picture.lens.focal))
 
 
 def _shrunk(picture: Picture, share: float) -> Picture:
@@ -116,14 +130,28 @@ def _shrunk(picture: Picture, share: float) -> Picture:
     return Picture(pixels, replace(lens, size=(width, height), focal=(fx, fy), principal=(cx, cy)))
 
 
-def _faint(smooth: Array, products: Array) -> float:
+def _colour_weights(smooth: Array) -> Array:
+    """A colour that hardly varies over the picture adds only its noise."""
+    spreads = smooth[::_SPARSE, ::_SPARSE].reshape(-1, 3).std(axis=0).astype(float)
+    return np.asarray(np.maximum(spreads / max(spreads.max(), 1e-9), _LEAST_WEIGHT))
+
+
+def _faint(products: Array) -> Faint:
     """It follows the picture's own noise and brightness, so that a dim picture has the edges of a bright one."""
-    some = (slice(1, -1, _EVERY), slice(1, -1, _EVERY))
-    red, green, blue = np.moveaxis(smooth[some], -1, 0)
-    brightness = np.maximum(np.maximum(red, green), blue)
-    is_lit = brightness > _BLACK
-    if not is_lit.any():
-        return float(_BLACK**2)
-    energies = (products[some][..., 0] + products[some][..., 2])[is_lit]
-    noise = float(np.quantile(energies, _QUIET_SHARE))
-    return _FAINT * noise + (_LEAST_GRADIENT * float(brightness[is_lit].mean())) ** 2
+    some = products[1:-1:_EVERY, 1:-1:_EVERY]
+    brightness = some[..., BRIGHTNESS].ravel()
+    energies = (some[..., 0] + some[..., 2]).ravel()
+    light = max(_ranked(brightness, _LIT_SHARE), _BLACK)
+    floor = (_LEAST_GRADIENT * light) ** 2
+    in_light = _FAINT * _ranked(energies[brightness >= min(light / 2, brightness.max())], _QUIET_SHARE) + floor
+    is_dark = brightness < light / 4
+    if is_dark.mean() < _LEAST_DARK:
+        return in_light, in_light, light
+    in_dark = _FAINT * _ranked(energies[is_dark], _QUIET_SHARE) + floor
+    return min(max(in_dark, _QUIETEST * in_light), in_light), in_light, light
+
+
+def _ranked(values: Array, share: float) -> float:
+    """The value that a share of them lie below."""
+    rank = int(share * len(values))
+    return float(np.partition(values, rank)[rank])

@@ -35,7 +35,7 @@ class Occluders:
         return replace(self, triangles=np.concatenate([self.triangles, *corners]))
 
     def hide(self, points: Points, eye: Array, *, on_posts: bool = False) -> Flags:
-        """Which of some points the eye cannot see."""
+        """Which of some points, or rows of an outline, the eye cannot see."""
         points = np.ascontiguousarray(points)
         hidden = np.zeros(len(points), dtype=np.bool_)
         behind_capsules(points, eye, self.capsules, -math.inf, hidden)

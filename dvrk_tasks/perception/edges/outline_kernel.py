@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.arrays import Array
 from dvrk_tasks.compiled import kernel
+from dvrk_tasks.perception.edges.occlusion_kernel import Vector
 
 # An outline has a row for each of its points, with these columns.
 PLACE = slice(0, 3)
@@ -19,14 +20,16 @@ SLACK = 10
 """How far across from it the picture's edge may lie, as a standard deviation."""
 COLUMNS = 11
 
+_MOST_SIDES = 6
 SHARP = 0.00006
 """The slack of a silhouette."""
+_HALFWAY = math.sqrt(0.5)
 _SOFTNESS = 0.25
 """Of a rounding's radius. Where both its faces show, their shades change over somewhere on it."""
 
 
 @kernel
-def _write(row: Array, place: tuple, along: tuple, normal: tuple, eye: Array, slack: float) -> None:  # type: ignore[type-arg]
+def _write(row: Array, place: Vector, along: Vector, normal: Vector, eye: Array, slack: float) -> None:
     x = eye[0] - place[0]
     y = eye[1] - place[1]
     z = eye[2] - place[2]
@@ -44,19 +47,20 @@ def _write(row: Array, place: tuple, along: tuple, normal: tuple, eye: Array, sl
 @kernel
 def _rim(rows: Array, count: int, wall: Array, height: float, up: float, rounding: float, eye: Array) -> int:
     """Add the edge between a wall and the face at a height, which looks up (1) or down (-1)."""
-    for x, y, out_x, out_y in wall:
+    for n in range(len(wall)):
+        x, y, out_x, out_y = wall[n, 0], wall[n, 1], wall[n, 2], wall[n, 3]
         wall_shows = out_x * (eye[0] - x) + out_y * (eye[1] - y)
         face_shows = up * (eye[2] - height)
         if wall_shows <= 0 and face_shows <= 0:
             continue
         is_crease = wall_shows > 0 and face_shows > 0
-        angle = math.pi / 4 if is_crease else math.atan2(abs(wall_shows), abs(face_shows))
-        outwards = math.cos(angle)
-        upwards = math.sin(angle)
+        length = math.sqrt(wall_shows**2 + face_shows**2)
+        outwards = _HALFWAY if is_crease else abs(face_shows) / length
+        upwards = _HALFWAY if is_crease else abs(wall_shows) / length
         inset = rounding * (1 - outwards)
         place = (x - inset * out_x, y - inset * out_y, height - up * rounding * (1 - upwards))
         normal = (outwards * out_x, outwards * out_y, up * upwards)
-        slack = SHARP + _SOFTNESS * rounding if is_crease else SHARP
+        slack = SHARP + max(_SOFTNESS * rounding, SHARP / 2) if is_crease else SHARP
         _write(rows[count], place, (-out_y, out_x, 0.0), normal, eye, slack)
         count += 1
     return count
@@ -77,25 +81,20 @@ def _sides(rows: Array, count: int, wall: Array, heights: Array, eye: Array) -> 
 
 
 @kernel
-def outline_rows(wall: Array, bore: Array, heights: Array, top: float, roundings: Array, eye: Array) -> Array:
-    """All in the shape's frame. A wall's rows are x, y and the normal. With no `heights`, it is only its top's rim."""
-    rows = np.empty((2 * (len(wall) + len(bore)) + 6 * len(heights), COLUMNS))
+def outline_rows(wall: Array, bore: Array, heights: Array, rims: Array, eye: Array) -> Array:
+    """All in the shape's frame. A wall's rows are x, y and the normal.
+
+    A row of `rims` is the height of a face, 1 if it looks up or -1 if down, and the radius of its rounding.
+    """
+    rows = np.empty((most_rows(wall, bore, heights), COLUMNS))
     count = 0
     for ring in (wall, bore):
-        count = _rim(rows, count, ring, top, 1.0, roundings[1], eye)
-        if len(heights):
-            count = _rim(rows, count, ring, 0.0, -1.0, roundings[0], eye)
+        for rim in rims:
+            count = _rim(rows, count, ring, rim[0], rim[1], rim[2], eye)
     return rows[: _sides(rows, count, wall, heights, eye)]
 
 
 @kernel
-def moved_rows(rows: Array, pose: Pose) -> Array:
-    """The same outline in another frame."""
-    moved = rows.copy()
-    for n in range(len(rows)):
-        for axis in range(3):
-            for first in (0, 3, 6):
-                turned = pose[axis, 0] * rows[n, first] + pose[axis, 1] * rows[n, first + 1]
-                moved[n, first + axis] = turned + pose[axis, 2] * rows[n, first + 2]
-            moved[n, axis] += pose[axis, 3]
-    return moved
+def most_rows(wall: Array, bore: Array, heights: Array) -> int:
+    """Of one outline."""
+    return 2 * (len(wall) + len(bore)) + _MOST_SIDES * len(heights)

@@ -1,20 +1,23 @@
 """Shapes as a camera's edges: prisms, posts and the top of a slab."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dvrk_tasks.arrays import Array, Pose
-from dvrk_tasks.perception.edges.occlusion_kernel import behind_prism
-from dvrk_tasks.perception.edges.outline_kernel import PLACE, moved_rows, outline_rows
+from dvrk_tasks.arrays import Array
+from dvrk_tasks.perception.edges.placing_kernel import placed_outlines
 from dvrk_tasks.scene.prism import Prism
+
+Owners = NDArray[np.intp]
+"""For each point of several outlines, which it belongs to."""
 
 SPACING = 0.0007
 """Between the points of an outline, in metres."""
 _NO_WALL = np.empty((0, 4))
-_SAME_FRAME = np.eye(4)
+_NOT_SOLID = np.empty(0)
 _GRAZING = 0.00005
 """How deep a ray may cut the shape that it starts on, besides what its rims' rounding takes away."""
 _ROUNDED_AWAY = 1 - math.sqrt(0.5)
@@ -30,23 +33,28 @@ class Figure:
     bore: Array
     heights: Array
     """Of the points on its upright edges."""
-    top: float
-    roundings: Array
-    """Of its lower and its upper rim."""
+    rims: Array
+    """For its top and any underside: the height, 1 if it looks up or else -1, and the radius of its rounding."""
     solid: Prism | None = None
     """Given if some of it can hide the rest."""
 
-    def outline(self, world_from_figure: Pose, eye: Array) -> Array:
-        """The edges that face an eye, in the world frame. `outline_kernel` names the columns."""
-        own_eye = (eye - world_from_figure[:3, 3]) @ world_from_figure[:3, :3]
-        rows = outline_rows(self.wall, self.bore, self.heights, self.top, self.roundings, own_eye)
+    @property
+    def top(self) -> float:
+        """Its height."""
+        return float(self.rims[0, 0])
+
+    def above(self, height: float) -> "Figure":
+        """Only its upper part."""
+        return replace(self, heights=self.heights[self.heights > height], rims=self.rims[:1])
+
+    def outlines(self, poses: Array, eye: Array) -> tuple[Array, Owners]:
+        """The edges that face an eye, at each of some poses. `outline_kernel` names the columns."""
+        field = sizes = _NOT_SOLID
         if solid := self.solid:
-            hidden = np.zeros(len(rows), dtype=np.bool_)
-            inset = _GRAZING + _ROUNDED_AWAY * solid.edge_radius
-            places = np.ascontiguousarray(rows[:, PLACE])
-            behind_prism(places, own_eye, solid.field, (solid.height, solid.corner), _SAME_FRAME, inset, hidden)
-            rows = rows[~hidden]
-        return moved_rows(rows, np.ascontiguousarray(world_from_figure))
+            field = solid.field
+            sizes = np.array([solid.height, solid.corner, _GRAZING + _ROUNDED_AWAY * solid.edge_radius])
+        poses = np.ascontiguousarray(poses).reshape(-1, 4, 4)
+        return placed_outlines(self.wall, self.bore, self.heights, self.rims, field, sizes, poses, eye)
 
 
 @lru_cache(maxsize=8)
@@ -54,8 +62,8 @@ def prism_figure(shape: Prism, spacing: float = SPACING) -> Figure:
     """With its bore."""
     outer, inner = shape.outlines
     heights = _heights(shape.edge_radius, shape.height - shape.edge_radius, spacing)
-    bore = _wall(inner, spacing) * (1, 1, -1, -1)
-    return Figure(_wall(outer, spacing), bore, heights, shape.height, np.full(2, shape.edge_radius), shape)
+    rims = np.array([[shape.height, 1.0, shape.edge_radius], [0.0, -1.0, shape.edge_radius]])
+    return Figure(_wall(outer, spacing), _wall(inner, spacing) * (1, 1, -1, -1), heights, rims, shape)
 
 
 @lru_cache(maxsize=8)
@@ -63,7 +71,8 @@ def post_figure(radius: float, height: float, rounding: float, spacing: float = 
     """`rounding` is of its tip's edge."""
     angles = np.linspace(0, 2 * math.pi, _FINE, endpoint=False)
     wall = _wall(radius * np.column_stack([np.cos(angles), np.sin(angles)]), min(spacing, radius / 3))
-    return Figure(wall, _NO_WALL, _heights(0.0, height - rounding, spacing), height, np.array([0.0, rounding]))
+    rims = np.array([[height, 1.0, rounding], [0.0, -1.0, 0.0]])
+    return Figure(wall, _NO_WALL, _heights(0.0, height - rounding, spacing), rims)
 
 
 @lru_cache(maxsize=8)
@@ -73,7 +82,7 @@ def rectangle_figure(length: float, width: float, spacing: float) -> Figure:
     for sign in (1.0, -1.0):
         sides += [(x, sign * width / 2, 0.0, sign) for x in _heights(-length / 2, length / 2, spacing)]
         sides += [(sign * length / 2, y, sign, 0.0) for y in _heights(-width / 2, width / 2, spacing)]
-    return Figure(np.array(sides), _NO_WALL, np.empty(0), 0.0, np.zeros(2))
+    return Figure(np.array(sides), _NO_WALL, np.empty(0), np.array([[0.0, 1.0, 0.0]]))
 
 
 def _heights(low: float, high: float, spacing: float) -> Array:

@@ -1,5 +1,6 @@
 """The board's pose, and what is at each of its pegs."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
@@ -8,23 +9,27 @@ import numpy as np
 
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.perception.edges.depth import triangulate
 from dvrk_tasks.perception.edges.fit import Fit, fit_model
 from dvrk_tasks.perception.edges.image import EdgeImage, edge_images
 from dvrk_tasks.perception.edges.outlines import Figure
 from dvrk_tasks.robot.lens import Picture
-from dvrk_tasks.robot.transforms import apply
+from dvrk_tasks.robot.transforms import apply, translation
 from dvrk_tasks.tasks.pegs.estimates import BLOCK, EMPTY, BoardEstimate
 from dvrk_tasks.tasks.pegs.images.board_search import Reach, rough_poses, search_corners
 from dvrk_tasks.tasks.pegs.images.kit import board_model, in_the_way, peg_figure
-from dvrk_tasks.tasks.pegs.images.resting import PegSight, sight_peg
+from dvrk_tasks.tasks.pegs.images.resting import PegSight, rise_of, sight_peg
 from dvrk_tasks.tasks.pegs.images.scene import Scene
 from dvrk_tasks.tasks.pegs.settings import PegCell
 
 _SPREAD = (0.003, 0.003, 0.003, 0.05, 0.05, 0.05)
-_SCALE_SPREAD = 0.01
-"""A pair's depths are all a little long or short. The board is fitted as the pair sees it, just as the tools are."""
-_ROUGH_REACHES = (0.0015, 0.001)
-_FINE_REACHES = (0.0008,)
+_SHIFT_SPREAD = 1.0
+"""Pixels by which a pair's calibration may be out, between its two pictures."""
+_REACHES = (0.0015, 0.0008)
+_DEPTH_ERROR = 0.0005
+"""Of a board that is placed by its pegs."""
+_LEAN_NOISE = 0.0004
+"""A tip's offset counts only as far as it is beyond this. Light from one side shifts a round peg's edges."""
 _SPACING = 0.0014
 _MARGIN = 0.004
 
@@ -39,32 +44,29 @@ class Survey:
     """Of the board as a whole."""
     pegs: tuple[PegSight, ...]
 
+    def around(self, peg: int) -> Scene:
+        """The scene, with the blocks of all other pegs in the way."""
+        return self.scene.with_blocks(sight.block.pose for sight in self.pegs if sight.block and sight.number != peg)
+
 
 def survey_board(
-    cell: PegCell, pictures: Sequence[Picture], tools: Array, held: Sequence[Pose], reach: Reach
+    cell: PegCell, pictures: Sequence[Picture], tools: Array, held: Sequence[Pose], reach: Reach, *, domed: bool = False
 ) -> Survey:
     """The tools' capsules and the held blocks are in the world frame. Raises ActionError("board_not_found")."""
     images = edge_images(pictures, cell.world_from_camera, search_corners(cell, reach), _MARGIN)
     if not images:
         _refuse("its pose in the cell is out of the camera's view")
-    figure = peg_figure(cell, _SPACING)
-    fits = (
-        _fit_board(cell, images, figure, pose, tools, held, _ROUGH_REACHES) for pose in rough_poses(cell, images, reach)
-    )
-    rough = max(fits, key=lambda fit: fit.evidence.found.sum())
-    by_shape = {
-        domed: _fit_board(cell, images, peg_figure(cell, _SPACING, domed=domed), rough.pose, tools, held, _FINE_REACHES)
-        for domed in (False, True)
-    }
-    domed = min(by_shape, key=lambda domed: -by_shape[domed].evidence.support())
-    fit = by_shape[domed]
-    board = _estimate(cell, fit)
+    figure = peg_figure(cell, _SPACING, domed=domed)
+    fits = (_fit_board(cell, images, figure, pose, tools, held) for pose in rough_poses(cell, images, reach))
+    fit = max(fits, key=lambda fit: fit.evidence.found.sum())
+    board = _as_seen(cell, images, fit)
     scene = Scene(cell, images, board, peg_figure(cell, domed=domed), in_the_way(cell, board, tools, held))
     pegs = tuple(sorted(_from_the_front(scene), key=lambda sight: sight.number))
     seen = sum(sight.peg.is_seen for sight in pegs)
     if seen < (least := len(pegs) // 2 + 1):  # With fewer, a pattern could be matched a row out.
         _refuse(f"only {seen} of its {len(pegs)} pegs were seen, and {least} are needed")
-    return Survey(replace(scene, board=_with_own_pegs(cell, board, pegs)), fit, pegs)
+    board = _at_depth_of_blocks(replace(scene, board=_with_own_pegs(cell, board, pegs)), pegs)
+    return Survey(replace(scene, board=board, occluders=in_the_way(cell, board, tools, held)), fit, pegs)
 
 
 def _refuse(reason: str) -> NoReturn:
@@ -73,23 +75,24 @@ def _refuse(reason: str) -> NoReturn:
 
 
 def _fit_board(
-    cell: PegCell,
-    images: list[EdgeImage],
-    peg: Figure,
-    seed: Pose,
-    tools: Array,
-    blocks: Sequence[Pose],
-    reaches: Sequence[float],
+    cell: PegCell, images: list[EdgeImage], peg: Figure, seed: Pose, tools: Array, blocks: Sequence[Pose]
 ) -> Fit:
     occluders = in_the_way(cell, BoardEstimate(seed, apply(seed, cell.board.peg_feet), 0.0), tools, blocks)
-    scale_spread = _SCALE_SPREAD if len(images) > 1 else 0.0
-    return fit_model(images, board_model(cell, peg), occluders, seed, _SPREAD, reaches, scale_spread=scale_spread)
+    return fit_model(images, board_model(cell, peg), occluders, seed, _SPREAD, _REACHES, shift_spread=_SHIFT_SPREAD)
 
 
-def _estimate(cell: PegCell, fit: Fit) -> BoardEstimate:
-    middle = cell.board.peg_feet.mean(axis=0)
-    feet = middle + fit.scale * (cell.board.peg_feet - middle)
-    return BoardEstimate(fit.pose, apply(fit.pose, feet), fit.evidence.rmse)
+def _as_seen(cell: PegCell, images: list[EdgeImage], fit: Fit) -> BoardEstimate:
+    """The fit's depth comes from the board's known size. But tools are measured by the pair's calibration alone, which
+    is a little out. So the board is put where that calibration sees it, and the two agree.
+    """
+    feet = apply(fit.pose, cell.board.peg_feet)
+    if len(images) < 2:
+        return BoardEstimate(fit.pose, feet, fit.evidence.rmse)
+    rise = cell.block.height * fit.pose[:3, 2]
+    true = feet + rise
+    first, second = (image.lens for image in images)
+    seen = triangulate((first, second), (first.project(true), second.project(true) + fit.shift))
+    return BoardEstimate(translation((seen - true).mean(axis=0)) @ fit.pose, seen - rise, fit.evidence.rmse)
 
 
 def _from_the_front(scene: Scene) -> Iterator[PegSight]:
@@ -103,8 +106,25 @@ def _from_the_front(scene: Scene) -> Iterator[PegSight]:
 
 def _with_own_pegs(cell: PegCell, board: BoardEstimate, sights: Sequence[PegSight]) -> BoardEstimate:
     """A peg that leans is taken to stand below its tip, since that is where a block must go on."""
+    up = board.world_from_board[:3, 2]
     feet = board.pegs.copy()
     for sight in sights:
         if sight.peg.is_seen and sight.state in (BLOCK, EMPTY):
-            feet[sight.number] = sight.peg.tip - cell.board.peg_height * board.world_from_board[:3, 2]
+            offset = sight.peg.tip - feet[sight.number]
+            offset -= (offset @ up) * up
+            feet[sight.number] += offset * (1 - _LEAN_NOISE / max(math.hypot(*offset), _LEAN_NOISE))
     return replace(board, pegs=feet)
+
+
+def _at_depth_of_blocks(scene: Scene, sights: Sequence[PegSight]) -> BoardEstimate:
+    """The shading on a peg's round side can pass for its outline, and is nearer. A block's sharp rims are true."""
+    board = scene.board
+    blocks = {sight.number: sight.block for sight in sights if sight.block and sight.state == BLOCK}
+    if len(scene.images) < 2 or not blocks:
+        return board
+    rises = np.array([0.0, *(rise_of(scene, peg, block) for peg, block in blocks.items())])
+    errors = np.array([_DEPTH_ERROR, *(block.place_error for block in blocks.values())])
+    rays = np.vstack([board.pegs, board.world_from_board[:3, 3]]) - scene.eye
+    rays += scene.cell.block.height * board.world_from_board[:3, 2]
+    shifts = np.average(rises, weights=errors**-2) * rays / (rays @ board.world_from_board[:3, 2:3])
+    return BoardEstimate(translation(shifts[-1]) @ board.world_from_board, board.pegs + shifts[:-1], board.rmse)

@@ -14,8 +14,10 @@ from scipy.spatial.transform import Rotation
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.perception.edges.image import EdgeImage
-from dvrk_tasks.perception.edges.outline_kernel import ALONG, PLACE
-from dvrk_tasks.perception.edges.search import Owners, either_way, grid, outline_sums
+from dvrk_tasks.perception.edges.outline_kernel import ALONG, PLACE, SHARP, SLACK
+from dvrk_tasks.perception.edges.outlines import Owners
+from dvrk_tasks.perception.edges.search import either_way, grid
+from dvrk_tasks.perception.edges.search_kernel import shifted_sums
 from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.tasks.pegs.images.kit import peg_figure
 from dvrk_tasks.tasks.pegs.images.pattern_kernel import best_shifts
@@ -129,19 +131,16 @@ def _peg_map(cell: PegCell, image: EdgeImage, low: Array, high: Array) -> Array:
     feet = apply(nominal, middles)
     poses = np.tile(nominal, (len(feet), 1, 1))
     poses[:, :3, 3] = feet
-    figure = peg_figure(cell, _SPACING)
-    outlines = [figure.outline(pose, image.eye) for pose in poses]
-    owners = np.repeat(np.arange(len(feet)), [len(outline) for outline in outlines])
-    rows = np.vstack(outlines)
+    rows, owners = peg_figure(cell, _SPACING).outlines(poses, image.eye)
     is_high = (rows[:, PLACE] - nominal[:3, 3]) @ up > min(cell.block.height, cell.board.peg_height / 1.5)
     is_side = np.abs(rows[:, ALONG] @ up) > 0.5
-    is_far_rim = ((rows[:, PLACE] - feet[owners]) * np.cross(np.cross(up, feet[owners] - image.eye), up)).sum(1) > 0
-    tip = (is_high & ~is_side & is_far_rim).astype(float)
+    tip = (is_high & ~is_side & (rows[:, SLACK] <= SHARP)).astype(float)  # Its silhouette, whatever its shape.
     sides = np.where(is_high, 1.0, _LOW_WEIGHT) * is_side
     weights = _TIP_SHARE * _shares(tip, owners) + (1 - _TIP_SHARE) * _shares(sides, owners)
-    used = weights > 0
     shifts = grid(within, within) @ nominal[:3, :2].T
-    sums = outline_sums(image, rows[used], owners[used], weights[used], feet + cell.board.peg_height * up, shifts)
+    sums = shifted_sums(
+        image.field, image.packed_lens, rows, owners, weights, feet + cell.board.peg_height * up, shifts
+    )
     by_tile = np.maximum(sums, 0.0).reshape(*tiles, _TILE, _TILE) ** 2  # One whole peg beats two halves.
     return np.asarray(by_tile.transpose(0, 2, 1, 3).reshape(_TILE * tiles))
 

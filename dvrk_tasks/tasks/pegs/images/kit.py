@@ -29,22 +29,26 @@ def peg_figure(cell: PegCell, spacing: float = SPACING, *, domed: bool = False) 
     )
 
 
+def tip_height(cell: PegCell) -> float:
+    """Above this, a peg shows whether or not a block rests around it."""
+    return min(cell.block.height, cell.board.peg_height - cell.board.peg_diameter)
+
+
 def peg_model(figure: Figure) -> Model:
     """One peg, which leans about its foot."""
-    return Model((figure,), _AT_ORIGIN, np.zeros(3), is_posts=True)
+    return Model(((figure, _AT_ORIGIN),), np.zeros(3), is_posts=True)
 
 
 def board_model(cell: PegCell, peg: Figure) -> Model:
-    """Each peg in turn, and then the rim of the top face."""
+    """The pegs, and the rim of the top face."""
     board = cell.board
-    figures = (*[peg] * len(board.pegs), rectangle_figure(*board.size[:2], _RIM_SPACING))
-    feet = np.vstack([board.peg_feet, _AT_ORIGIN])
-    return Model(figures, feet, board.peg_feet.mean(axis=0), is_posts=True, looseness=_PEG_LOOSENESS)
+    parts = ((peg, board.peg_feet), (rectangle_figure(*board.size[:2], _RIM_SPACING), _AT_ORIGIN))
+    return Model(parts, board.peg_feet.mean(axis=0), is_posts=True, looseness=_PEG_LOOSENESS)
 
 
 def block_model(cell: PegCell) -> Model:
     """In the block's own frame."""
-    return Model((prism_figure(cell.block.shape),), _AT_ORIGIN, np.array([0.0, 0.0, cell.block.height / 2]))
+    return Model(((prism_figure(cell.block.shape), _AT_ORIGIN),), np.array([0.0, 0.0, cell.block.height / 2]))
 
 
 def in_the_way(cell: PegCell, board: BoardEstimate, tools: Array, blocks: Iterable[Pose] = ()) -> Occluders:
@@ -54,5 +58,5 @@ def in_the_way(cell: PegCell, board: BoardEstimate, tools: Array, blocks: Iterab
     tops = board.pegs + rise * board.world_from_board[:3, 2]
     posts = np.column_stack([board.pegs, tops, np.full((len(tops), 2), radius)])
     wider = tools + _TOOL_MARGIN * (np.arange(8) >= 6)
-    fixed = Occluders(wider, posts).with_meshes(obstacles_of(cell).surfaces())
+    fixed = Occluders(wider, posts).with_meshes(obstacles_of(cell).on_board(board.world_from_board).surfaces())
     return fixed.with_prisms(cell.block.shape, blocks)

@@ -73,7 +73,7 @@ def _explained(scene: Scene, image: EdgeImage, blocks: Sequence[Pose]) -> Points
     placed = [(scene.peg, scene.at_peg(peg)) for peg in range(len(scene.board.pegs))]
     placed += [(prism_figure(cell.block.shape), pose) for pose in blocks]
     placed.append((rectangle_figure(*cell.board.size[:2], _RIM_SPACING), board))
-    return np.vstack([figure.outline(pose, image.eye)[:, PLACE] for figure, pose in placed])
+    return np.vstack([figure.outlines(pose, image.eye)[0][:, PLACE] for figure, pose in placed])
 
 
 @cache

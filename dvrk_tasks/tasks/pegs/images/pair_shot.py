@@ -12,12 +12,12 @@ from dvrk_tasks.robot.lens import Picture
 from dvrk_tasks.robot.transforms import apply
 from dvrk_tasks.tasks.pegs.estimates import BLOCK, HIDDEN, BlockEstimate, BoardEstimate
 from dvrk_tasks.tasks.pegs.images import held as in_jaws
+from dvrk_tasks.tasks.pegs.images import peg_shift
 from dvrk_tasks.tasks.pegs.images.board import survey_board
 from dvrk_tasks.tasks.pegs.images.board_search import Reach
 from dvrk_tasks.tasks.pegs.images.kit import in_the_way, peg_figure
 from dvrk_tasks.tasks.pegs.images.loose import find_loose
-from dvrk_tasks.tasks.pegs.images.peg_shift import find_shift
-from dvrk_tasks.tasks.pegs.images.resting import POOR_FIT, PegSight, seat_of, sight_peg
+from dvrk_tasks.tasks.pegs.images.resting import POOR_FIT, seat_of, sight_peg
 from dvrk_tasks.tasks.pegs.images.scene import Scene
 from dvrk_tasks.tasks.pegs.images.soundness import as_estimate
 from dvrk_tasks.tasks.pegs.perception.regions import block_reach
@@ -51,7 +51,7 @@ class PairShot:
         self._tools = tools
         self._resting = resting
         self._held = held
-        self._sights: dict[int, tuple[Scene, PegSight]] = {}
+        self._scenes: dict[int, Scene] = {}
 
     def survey(
         self, known: PegWorld, held: list[Pose], *, thorough: bool
@@ -67,27 +67,25 @@ class PairShot:
                 yield as_estimate(seat_of(found.scene, fit.pose), fit)
 
         def on_peg(peg: int) -> BlockEstimate:
-            return found.pegs[peg].resting_block()
+            return found.pegs[peg].resting_block(found.around(peg))
 
         return board, survey_blocks(self._cell, board, known, held, on_peg, loose, thorough=thorough)
 
     def peg_state(self, board: BoardEstimate, peg: int) -> str:
         """Say what is on one peg."""
-        state = self._sight(board, peg)[1].state
+        state = sight_peg(self._scene_at(board, peg), peg).state
         return BLOCK if state == POOR_FIT else state
 
     def block_on(self, board: BoardEstimate, peg: int) -> BlockEstimate:
         """Fit the block on one peg."""
-        sight = self._sight(board, peg)[1]
-        if sight.state == HIDDEN and self.has_moved(board, peg):
+        sight = sight_peg(self._scene_at(board, peg), peg)
+        if sight.state != BLOCK and self.has_moved(board, peg):
             raise ActionError(POOR_FIT, f"What is at peg {peg} does not match a peg or a block there.")
-        return sight.resting_block()
+        return sight.resting_block(self._scene_at(board, peg))
 
     def has_moved(self, board: BoardEstimate, peg: int) -> bool:
-        """By what shows of the peg."""
-        scene, sight = self._sight(board, peg)
-        shift = find_shift(scene.with_blocks([sight.block.pose] if sight.block else []), peg)
-        return shift is not None and shift.has_moved
+        """By the tips of the peg and its neighbours."""
+        return peg_shift.has_moved(self._scene_at(board, peg), peg)
 
     def held_block(self, board: BoardEstimate, expected: Pose, others: Sequence[Pose]) -> BlockEstimate:
         """Fit the block in an arm's jaws."""
@@ -97,24 +95,24 @@ class PairShot:
 
     def peg_below(self, board: BoardEstimate, peg: int, block: Pose) -> PegShift | None:
         """By what the block leaves in view."""
-        others = [other.world_from_block for other in self._resting]
         try:
-            return find_shift(self._scene_at(board, peg, 0.0, [block, *others]), peg)
+            scene = self._scene_at(board, peg).with_blocks([block])
         except ActionError:
             return None
+        return PegShift(peg_shift.small_offset(scene, peg), peg_shift.has_moved(scene, peg))
 
-    def _sight(self, board: BoardEstimate, peg: int) -> tuple[Scene, PegSight]:
-        if peg not in self._sights:
+    def _scene_at(self, board: BoardEstimate, peg: int) -> Scene:
+        """It has the peg, any block that is on it, and the tips of its neighbours."""
+        if peg not in self._scenes:
+            cell = self._cell
+            up = board.world_from_board[:3, 2]
+            foot = board.pegs[peg]
+            near = board.pegs[np.linalg.norm(board.pegs - foot, axis=1) < peg_shift.NEIGHBOURS]
+            highest = foot + (cell.board.peg_height + cell.block.height) * up
+            around = np.vstack([foot, highest, near + cell.board.peg_height * up])
             others = [block.world_from_block for block in self._resting if block.peg != peg and block.peg >= 0]
-            scene = self._scene_at(board, peg, self._cell.block.height, others + self._held)
-            self._sights[peg] = (scene, sight_peg(scene, peg))
-        return self._sights[peg]
-
-    def _scene_at(self, board: BoardEstimate, peg: int, above: float, blocks: Sequence[Pose]) -> Scene:
-        """Around a peg, from its foot to some way above its tip."""
-        heights = np.array([[0.0], [self._cell.board.peg_height + above]])
-        axis = board.pegs[peg] + heights * board.world_from_board[:3, 2]
-        return self._scene(board, axis, block_reach(self._cell), blocks)
+            self._scenes[peg] = self._scene(board, around, block_reach(cell), others + self._held)
+        return self._scenes[peg]
 
     def _scene(self, board: BoardEstimate, around: Points, reach: float, blocks: Sequence[Pose]) -> Scene:
         cell = self._cell

@@ -9,7 +9,7 @@ from dvrk_tasks.perception.edges.fit import Evidence, Fit, fit_model
 from dvrk_tasks.perception.edges.occlusion import Occluders
 from dvrk_tasks.perception.edges.occlusion_kernel import Flags
 from dvrk_tasks.robot.transforms import apply, rotation
-from dvrk_tasks.tasks.pegs.images.kit import peg_model
+from dvrk_tasks.tasks.pegs.images.kit import peg_model, tip_height
 from dvrk_tasks.tasks.pegs.images.scene import Scene
 
 _SPREAD = (0.0002, 0.0002, 0.0, 0.012, 0.012, 0.0)
@@ -17,8 +17,8 @@ _SPREAD = (0.0002, 0.0002, 0.0, 0.012, 0.012, 0.0)
 _REACHES = (0.0012, 0.0006)
 _LEAST_POINTS = 8
 """In each picture, of a part of a peg. With fewer in view, nothing is said about that part."""
-SEEN = 0.5
-"""The share of a part's outline that must lie on edges."""
+SEEN = 0.42
+"""The share of a part's outline that must lie on edges. Often one side is of the same shade as what is behind it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def fit_peg(scene: Scene, peg: int) -> PegFit:
     fit = fit_model(scene.images, peg_model(scene.peg), scene.occluders, foot, _SPREAD, _REACHES)
     evidence = fit.evidence
     heights = (evidence.places - foot[:3, 3]) @ foot[:3, 2]
-    is_upper = heights > min(cell.block.height, cell.board.peg_height - cell.board.peg_diameter)
+    is_upper = heights > tip_height(cell)
     is_lower = _covered_by_a_block(scene, peg, evidence)
     tip = apply(fit.pose, np.array([0.0, 0.0, cell.board.peg_height]))
     upper = _support(scene, evidence, is_upper)
@@ -68,5 +68,6 @@ def _support(scene: Scene, evidence: Evidence, among: Flags) -> float | None:
 
 
 def _tip_error(fit: Fit, tip: Array) -> float:
-    slopes = np.hstack([np.eye(3), np.cross(np.eye(3), tip - fit.pose[:3, 3]).T])
+    x, y, z = tip - fit.pose[:3, 3]
+    slopes = np.hstack([np.eye(3), [[0.0, z, -y], [-z, 0.0, x], [y, -x, 0.0]]])
     return float(np.sqrt(np.linalg.eigvalsh(slopes @ fit.covariance @ slopes.T)[-1]))

@@ -10,7 +10,7 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.perception.edges.fit import Fit, fit_model
 from dvrk_tasks.perception.edges.outlines import prism_figure
 from dvrk_tasks.perception.edges.search import best_poses, either_way, grid, score_poses
-from dvrk_tasks.robot.transforms import inverse, rotation
+from dvrk_tasks.robot.transforms import inverse, rotation, translation
 from dvrk_tasks.tasks.pegs.estimates import BLOCK, EMPTY, HIDDEN, PERCHED, BlockEstimate
 from dvrk_tasks.tasks.pegs.images.kit import block_model
 from dvrk_tasks.tasks.pegs.images.peg_fit import SEEN, PegFit, fit_peg
@@ -38,12 +38,12 @@ _RUNNER_UP = 0.85
 """Of the search's best score. A pose with less is not worth a fit."""
 _SPREAD = (0.001, 0.001, 0.0, 0.0, 0.0, 0.1)
 _REACHES = (0.0008, 0.0005)
-_PLAINLY_BARE = 0.75
-"""The share of a peg's lower part that lies on edges, above which no block is sought."""
+_PLAINLY_BARE = 0.65
+"""The share of each part of a peg that lies on edges, above which no block is sought."""
 _BETTER = 0.05
 """By which a perched block's share must beat that of a resting one, which has fewer freedoms."""
 _FREE_SPREAD = (0.003, 0.003, 0.003, 0.0, 0.0, 0.1)
-_RAISED = 0.001
+_RAISED = 0.0015
 _UPRIGHT = 0.998
 """The cosine of the most that a block may lean and still count as seated."""
 
@@ -57,7 +57,7 @@ class PegSight:
     """`block`, `empty`, `perched`, `hidden` or `poor_fit`."""
     peg: PegFit
     block: Fit | None = None
-    """Of one that rests there, or is perched."""
+    """Of one that rests there, or is perched. Its height is as the pictures show it, until it is `set_down`."""
     flaw: str = ""
 
     @property
@@ -72,39 +72,42 @@ class PegSight:
             return f"The fit of the block on peg {self.number} cannot be trusted: {self.flaw}."
         return REFUSALS.get(self.state, "").format(self.number)
 
-    def resting_block(self) -> BlockEstimate:
+    def resting_block(self, scene: Scene) -> BlockEstimate:
         """Raises ActionError, with the state as its code, if there is none."""
         if self.state != BLOCK or self.block is None:
             raise ActionError(self.state, self.reason)
-        return as_estimate(self.number, self.block)
+        return as_estimate(self.number, set_down(scene, self.number, self.block))
 
 
 def sight_peg(scene: Scene, peg: int) -> PegSight:
     """The scene's occluders must not have this peg's own block."""
     bare = fit_peg(scene, peg)
     lower = bare.lower or 0.0
-    if bare.is_seen and lower >= _PLAINLY_BARE:
+    if min(bare.upper or 0.0, lower) >= _PLAINLY_BARE:
         return PegSight(peg, EMPTY, bare)
     block = _fit_resting(scene, peg)
     support = block.evidence.support()
     if block.evidence.in_view() >= LEAST_IN_VIEW and support >= max(FOUND, lower):
-        if raised := _if_raised(scene, peg, block):
-            return PegSight(peg, PERCHED, bare, raised)
+        reason = flaw(block)
+        if len(scene.images) > 1:  # A block a little way up its peg looks much like one that rests farther back.
+            block = fit_model(
+                scene.images, block_model(scene.cell), scene.occluders, block.pose, _FREE_SPREAD, _REACHES
+            )
+            if rise_of(scene, peg, block) > _RAISED + 2 * block.place_error:
+                return PegSight(peg, PERCHED, bare, block)
         # In one picture, a block that is carried past can look just like one that rests. But no peg goes through it.
         through = fit_peg(scene.with_blocks([block.pose]), peg)
         if through.is_seen or through.upper is None or len(scene.images) > 1:
-            reason = flaw(block)
             return PegSight(peg, POOR_FIT if reason else BLOCK, through, block, reason)
-    if not bare.is_seen or lower < SEEN:
-        other = fit_perched(scene, peg)
-        if other.evidence.in_view() >= LEAST_IN_VIEW and other.evidence.support() >= RESEMBLES:
-            is_sure = other.evidence.support() >= max(FOUND, support + _BETTER) and not flaw(other)
-            if is_sure and _is_perched(scene, peg, other.pose):
-                return PegSight(peg, PERCHED, bare, other)
-            if not is_sure and other.evidence.support() > lower:
-                return PegSight(peg, HIDDEN, bare)
+    other = fit_perched(scene, peg)
+    if other.evidence.in_view() >= LEAST_IN_VIEW and other.evidence.support() >= FOUND:
+        is_sure = other.evidence.support() >= support + _BETTER and not flaw(other)
+        if is_sure and _is_perched(scene, peg, other.pose):
+            return PegSight(peg, PERCHED, bare, other)
+        if not is_sure and other.evidence.support() > lower:
+            return PegSight(peg, HIDDEN, bare)
     is_clear_from_above = not bare.can_be_covered and bare.is_seen and block.evidence.in_view() > 1 - LEAST_IN_VIEW
-    is_empty = lower >= SEEN or (is_clear_from_above and support < RESEMBLES)
+    is_empty = (lower >= SEEN or is_clear_from_above) and support < max(RESEMBLES, lower)
     return PegSight(peg, EMPTY if is_empty else HIDDEN, bare)
 
 
@@ -124,13 +127,17 @@ def _is_perched(scene: Scene, peg: int, block: Pose) -> bool:
     return touches and seat_of(scene, block) < 0
 
 
-def _if_raised(scene: Scene, peg: int, resting: Fit) -> Fit | None:
-    """A block a little way up its peg looks much like one that rests farther back. A pair tells them apart."""
-    if len(scene.images) < 2:
-        return None
-    free = fit_model(scene.images, block_model(scene.cell), scene.occluders, resting.pose, _FREE_SPREAD, _REACHES[:1])
-    rise = (free.pose[:3, 3] - scene.board.pegs[peg]) @ scene.board.world_from_board[:3, 2]
-    return free if rise > _RAISED + 2 * free.place_error else None
+def rise_of(scene: Scene, peg: int, block: Fit) -> float:
+    """How far above the board a block is."""
+    return float((block.pose[:3, 3] - scene.board.pegs[peg]) @ scene.board.world_from_board[:3, 2])
+
+
+def set_down(scene: Scene, peg: int, block: Fit) -> Fit:
+    """Move a block along the line of sight until it stands on the board, and fit it again."""
+    up = scene.board.world_from_board[:3, 2]
+    ray = block.pose[:3, 3] + scene.cell.block.height / 2 * up - scene.eye
+    seed = translation(-rise_of(scene, peg, block) / (ray @ up) * ray) @ block.pose
+    return fit_model(scene.images, block_model(scene.cell), scene.occluders, seed, _SPREAD, _REACHES[1:])
 
 
 def _fit_resting(scene: Scene, peg: int) -> Fit:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.arrays import NO_CAPSULES, Array, Pose
 from dvrk_tasks.perception.edges.image import EdgeImage
 from dvrk_tasks.perception.edges.occlusion import Occluders
 from dvrk_tasks.perception.edges.outlines import Figure
@@ -29,9 +29,9 @@ class Scene:
         """Midway between those of the pictures."""
         return np.asarray(np.mean([image.eye for image in self.images], axis=0))
 
-    def without_post(self, peg: int) -> "Scene":
-        """The same, but that a peg hides nothing."""
-        return replace(self, occluders=replace(self.occluders, posts=np.delete(self.occluders.posts, peg, axis=0)))
+    def without_posts(self) -> "Scene":
+        """The same, but that pegs hide nothing."""
+        return replace(self, occluders=replace(self.occluders, posts=NO_CAPSULES))
 
     def with_blocks(self, poses: Iterable[Pose]) -> "Scene":
         """The same, with these blocks in the way too."""
