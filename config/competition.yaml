@@ -44,7 +44,20 @@ camera:
   noise: 0.0004
   pixel_size: 0.00029
 
+sight:  # In hues that no block has.
+  ring: {colour: [0.15, 0.6, 0.1]}
+  first_finger: {colour: [0.1, 0.75, 0.75]}
+  second_finger: {colour: [0.8, 0.15, 0.8]}
+
 sim:
+  stereo:  # Only a stereo camera shows these.
+    colours:
+      block0: [0.85, 0.15, 0.12]
+      block1: [0.15, 0.25, 0.85]
+      block2: [0.9, 0.75, 0.15]
+      peg: [0.8, 0.8, 0.8]
+      board: [0.27, 0.27, 0.27]
+      obstacles: [0.27, 0.27, 0.27]
   camera:
     focal_length: 763
     resolution: [1280, 800]

@@ -47,6 +47,10 @@
               <Sequence _skipIf="time_up">
                 <ReadTransfer transfer="{giving}" picker="{giver}" placer="{giving_to}" source="{source}" target="{bound_for}" following="{next}"/>
                 <SubTree ID="Pick" arm="{giver}" peg="{source}"/>
+                <Fallback name="Let the taker by with the last block">
+                  <HasSetOut arm="{giving_to}"/>
+                  <SubTree ID="Withdraw" arm="{giver}"/>
+                </Fallback>
                 <Parallel>
                   <SubTree ID="Give" arm="{giver}" partner="{giving_to}" peg="{bound_for}"/>
                   <SubTree ID="LookAhead" pegs="{next}" carrier="{giver}"/>

@@ -18,6 +18,7 @@ BENCHMARKS = {
     "perception": "perception.run",
     "scans": "scans.run",
     "pegs": "pegs.run",
+    "competition": "competition.run",
     "timings": "pegs.timings",
     "cells": "pegs.cells",
     "counts": "pegs.counts",

@@ -83,7 +83,7 @@ class MinimalState:
         if any(topic.flaw for topic in self._topics):
             return measured if self._setpoint is None else self._setpoint
         is_settling = self._sent_at is not None and now - self._sent_at < _SETTLING_NS
-        is_displaced = not is_settling and (np.abs(measured[:JAW] - self._at_rest) > _DISPLACED).any()
+        is_displaced = not is_settling and bool((np.abs(measured[:JAW] - self._at_rest) > _DISPLACED).any())
         if self._setpoint is None or is_displaced:
             jaw = measured[JAW] if self._setpoint is None or self._sent_at is None else self._setpoint[JAW]
             self._setpoint = np.append(measured[:JAW], jaw)

@@ -28,6 +28,10 @@ _OFF_THE_BOARD_COST = 0.05
 """The same, for a place from which a block that is dropped would miss the board."""
 _HINDRANCE_COST = 0.03
 """The same, for one at which an arm has to wait for the other."""
+_DETOUR_COST = 0.02
+"""The same, for each arm that cannot carry the block in a straight line."""
+_LEG_WEIGHTS = np.array([1.6, 2.4])
+"""Of the squares of the giver's way and the taker's. The slower arm sets the pace, and the taker has more to do."""
 _RISE_COST = 1.0
 """For each metre of height, on top of its length: the arms are slowest along their shafts."""
 _BATCH = 250
@@ -44,7 +48,8 @@ def places_among_obstacles(
     """
     height = float(ends[:, 2].min())
     places = _grid(cell, height)
-    costs = np.linalg.norm(places[:, None] - ends, axis=2).sum(axis=1) + _RISE_COST * (places[:, 2] - height)
+    legs = np.linalg.norm(places[:, None] - ends, axis=2)
+    costs = np.sqrt(legs**2 @ _LEG_WEIGHTS) + _RISE_COST * (places[:, 2] - height)
     costs += _OFF_THE_BOARD_COST * (np.abs(places[:, :2]) > np.divide(cell.board.size[:2], 2)).any(axis=1)
     for centre, radius in shunned:
         costs += _HINDRANCE_COST * (np.linalg.norm(places[:, :2] - centre, axis=1) < radius)
@@ -57,6 +62,7 @@ def places_among_obstacles(
         is_free = np.all([has_room_over(cell, world, arm, tops) for arm in cell.pair], axis=0)
         free = batch[is_free]
         costs[free] += _BLIND_COST * blind_eyes(cell, world, tops[is_free], cell.block.shape.corner)
+        costs[free] += _DETOUR_COST * _blocked_legs(cell, world, places[free], ends)
         best = np.concatenate([best, free])
         best = best[np.argsort(costs[best], kind="stable")][:count]
     return np.asarray(places[best])
@@ -67,6 +73,18 @@ def _grid(cell: PegCell, height: float) -> Points:
     steps = [int((size / 2 + _BEYOND_THE_RIM) / _SPACING) for size in cell.board.size[:2]]
     across = [_SPACING * np.arange(-count, count + 1) for count in steps]
     return np.stack(np.meshgrid(*across, np.add(height, _RISES)), axis=-1).reshape(-1, 3)
+
+
+def _blocked_legs(cell: PegCell, world: PegWorld, places: Points, ends: Points) -> NDArray[np.int_]:
+    """For each place, to how many of the ends an obstacle bars a block's straight way."""
+    obstacles = obstacles_of(cell).on_board(world.world_from_board)
+    starts = apply(world.world_from_board, places)
+    radius = cell.block.shape.corner + cell.motion.allowance
+    blocked = np.zeros(len(places), dtype=int)
+    for end in apply(world.world_from_board, ends):
+        ways = np.hstack([starts, np.tile([*end, radius, radius], (len(places), 1))])
+        blocked += obstacles.gaps(ways[:, None], _ROOM) < _ROOM
+    return blocked
 
 
 def has_room_over(cell: PegCell, world: PegWorld, arm: str, tops: Points) -> NDArray[np.bool_]:
