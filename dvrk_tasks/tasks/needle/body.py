@@ -44,7 +44,7 @@ def needle_prop(cell: NeedleCell) -> Prop:
     wire = Rods(needle.shape.capsules)
     kind = NeedleKind(NAME, wire, _STEEL * wire.volume, rests_on=(), arc=needle.shape)
     grip = start_grip(cell, needle.start.arm, needle.start.grasp) if needle.start else None
-    return Prop(NAME, kind, _LYING, tracked=True, topic=cell.ros.needle, grip=grip)
+    return Prop(NAME, kind, _LYING, tracked=cell.needle_finder != "stereo", topic=cell.ros.needle, grip=grip)
 
 
 def start_grip(cell: NeedleCell, arm: str, grasp: NeedleGrasp) -> Grip:

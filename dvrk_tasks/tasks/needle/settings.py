@@ -98,7 +98,7 @@ class Needle(Section):
     """Fixes only the grasp of a goal that is drawn."""
     tracker: Literal["pose", "depth"]
     """A tracker that reports poses, or the depth camera. With the camera, the robot is told only which half of the
-    needle it holds at first."""
+    needle it holds at first. A cell with a stereo camera ignores this, and finds the needle in its pictures."""
     tracker_delay: Annotated[float, Field(ge=0), within(10.0, "seconds")]
     """How long TrackNeedle waits before it reads, for a tracker whose stamps are later than its images."""
     policy: Path | None
@@ -167,6 +167,11 @@ class NeedleCell(Cell):
     def pair(self) -> tuple[str, ...]:
         """The two arms that pass the needle."""
         return self.arms.names[:2]
+
+    @property
+    def needle_finder(self) -> Literal["pose", "depth", "stereo"]:
+        """What finds the needle."""
+        return "stereo" if self.camera.kind == "stereo" else self.needle.tracker
 
     def waiting(self, arm: str) -> Joints:
         """At home, with open jaws."""

@@ -24,7 +24,7 @@ MOST_DEPTH = 0.007
 LEAST_OVERHANG = 0.0003
 """The metres of wire that must stick out past the middle of the jaws in a secure grasp."""
 
-_PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.003])
+PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.003])
 """Where jaws usually hold the wire, in their own frame."""
 
 
@@ -71,6 +71,10 @@ class NeedleShape:
         capsules[:, :6] = apply(frame_from_needle, self.capsules[:, :6].reshape(-1, 3)).reshape(-1, 6)
         return capsules
 
+    def either_way(self, frame_from_needle: Pose) -> tuple[Pose, Pose]:
+        """A pose, and the one with its ends swapped, which looks the same."""
+        return frame_from_needle, frame_from_needle @ rotation(2, self.arc) @ rotation(0, math.pi)
+
     def sector(self, angle: float) -> int:
         """0, 1 or 2. Two arms never hold the same third of the arc."""
         return min(2, max(0, int(3 * angle / self.arc)))
@@ -91,7 +95,7 @@ class NeedleShape:
             return None
         angles = math.atan2(b, a) + np.array([1, -1]) * math.acos(-jaws_from_needle[0, 3] / size)
         points = apply(jaws_from_needle, self.points(angles))
-        nearest = int(np.linalg.norm(points - _PINCH, axis=1).argmin())
+        nearest = int(np.linalg.norm(points - PINCH, axis=1).argmin())
         from_middle = math.remainder(angles[nearest] - self.arc / 2, 2 * math.pi)
         overhang = (self.arc / 2 - abs(from_middle)) * self.radius
         return Crossing(self.arc / 2 + from_middle, points[nearest], overhang)

@@ -34,6 +34,6 @@ class NeedleEstimate:
     secure: bool
     """Whether the holder's grasp has some depth and overhang to spare."""
     rmse: float = 0.0
-    """The error of the depth camera's fit; 0 with any other tracker."""
+    """The error of a camera's fit; 0 with a pose tracker."""
     coverage: float = 0.0
-    """The share of the arc that the depth camera saw; 0 with any other tracker."""
+    """The share of the arc that a camera saw; 0 if it was hidden, and with a pose tracker."""

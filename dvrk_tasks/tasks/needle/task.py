@@ -59,7 +59,7 @@ class NeedleHandoff(Task[NeedleCell]):
     def first_belief(self, cell: NeedleCell, world: World) -> World:
         """With the depth camera, the robot is told only which half of the needle it holds."""
         needle = cell.needle
-        if needle.start is None or needle.tracker != "depth":
+        if needle.start is None or cell.needle_finder != "depth":
             return world
         share = 0.25 if needle.start.grasp.angle < needle.arc / 2 else 0.75
         arm = needle.start.arm

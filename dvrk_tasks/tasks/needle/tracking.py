@@ -18,6 +18,9 @@ from dvrk_tasks.tree.ports import Input, Output
 from dvrk_tasks.tree.run import Run
 from dvrk_tasks.tree.spec import NodeSpec
 
+_FITTING_A_PAIR = 0.15
+"""Seconds. No look at a pair is charged less."""
+
 
 @dataclass(frozen=True)
 class TrackNeedleGoal:
@@ -38,6 +41,8 @@ class TrackNeedleResult:
 
 def _reading_time(goal: TrackNeedleGoal, cell: NeedleCell) -> float:
     latency = cell.sim.latency
+    if cell.needle_finder == "stereo":
+        return max(latency.look, _FITTING_A_PAIR)
     return latency.look if cell.needle.tracker == "depth" else latency.reading * goal.readings
 
 

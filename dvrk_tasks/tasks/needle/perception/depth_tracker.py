@@ -11,14 +11,12 @@ from dvrk_tasks.robot.transforms import apply, inverse
 from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.tool import tool_capsules, world_from_jaws
 from dvrk_tasks.scene.world import WorldKeeper
-from dvrk_tasks.tasks.needle.driver import FINGER_LENGTH
 from dvrk_tasks.tasks.needle.perception.sighting import NeedleFit, feasible_grip, fit_needle
 from dvrk_tasks.tasks.needle.settings import NeedleCell
+from dvrk_tasks.tasks.needle.shape import PINCH
 
 _TOOL_MARGIN = 0.0007
 """Metres from a tool within which a point is taken to be the tool's. It relies on calibrated arms."""
-_PINCH = np.array([0.0, 0.0, FINGER_LENGTH - 0.003])
-"""Where jaws usually hold the wire, in their own frame."""
 _VIEW_MARGIN = 0.003
 """Metres that are searched beyond the needle's diameter from the pinch."""
 _ABOVE_BOARD = 0.001
@@ -46,7 +44,7 @@ class DepthTracker:
         grip = world.grips[0]
         camera = cell.world_from_camera
         jaws = world_from_jaws(cell.arms[grip.arm], world.arm(grip.arm).resting)
-        pinch = apply(jaws, _PINCH)
+        pinch = apply(jaws, PINCH)
         reach = 2 * shape.radius + _VIEW_MARGIN
         region = Region(apply(inverse(camera), pinch), reach)
         points = apply(camera, self._camera.capture(region))

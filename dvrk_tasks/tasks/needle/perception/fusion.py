@@ -71,14 +71,17 @@ class Holder:
 class NeedleFilter:
     """Estimates how the needle lies in the jaws, and the tracker's offsets, from one look to the next."""
 
-    def __init__(self, shape: NeedleShape, told: Pose | None) -> None:
-        """`told` is the first grip. A filter that starts later in a task knows only what the belief says."""
+    def __init__(self, shape: NeedleShape, told: Pose | None, *, sees_the_wire: bool = False) -> None:
+        """`told` is the first grip. A filter that starts later in a task knows only what the belief says.
+
+        Readings that come from fitting the wire itself have no offset that turns with the needle.
+        """
         self._shape = shape
         self._told = told
         self._last: Holder | None = None
         self._refusals = 0
         blank = GripState(np.eye(4), np.zeros(3), np.zeros(24), np.zeros((24, 24)))
-        offsets = product(_WORLD_OFFSETS, _NEEDLE_OFFSETS)
+        offsets = product(_WORLD_OFFSETS, _NEEDLE_OFFSETS[:1] if sees_the_wire else _NEEDLE_OFFSETS)
         self._states = [blank.loosened(WORLD, world).loosened(NEEDLE, own) for world, own in offsets]
 
     @property

@@ -132,9 +132,8 @@ def feasible_grip(shape: NeedleShape, jaws_from_needle: Pose, expected_angle: fl
 
     Chiu et al. snap to the nearest of 1,000 stored grasps; this projects onto all of them.
     """
-    swapped = jaws_from_needle @ rotation(2, shape.arc) @ rotation(0, math.pi)
     options = []
-    for grip in (jaws_from_needle, swapped):
+    for grip in shape.either_way(jaws_from_needle):
         if crossing := shape.crossing(grip):
             options.append((crossing, grip))
     if not options:

@@ -1,0 +1,1 @@
+"""Finding the needle in colour pictures."""
