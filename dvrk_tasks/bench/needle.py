@@ -55,3 +55,12 @@ def relay(options: Options) -> Iterator[Row]:
     if sum(counts):
         seconds = sum(report.sim_seconds for report in runs.reports)
         yield Row("seconds a handover", f"{seconds / sum(counts):.1f}")
+
+
+def stereo(options: Options) -> Iterator[Row]:
+    """`needle_handoff` from rendered pairs alone."""
+    (runs,) = campaigns(options, [Case("needle_handoff", cell="stereo")])
+    false = sum(report.cause == "not_done" for report in runs.reports)
+    mishaps = f"{false} false successes, {runs.total('drops')} drops, {runs.total('collisions')} collisions"
+    yield Row("needle_handoff, with no tracker", f"{runs.successes}, {mishaps}{runs.failed_seeds}")
+    yield Row("seconds a run", f"{runs.mean('sim_seconds'):.1f}")

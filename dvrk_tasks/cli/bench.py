@@ -39,6 +39,8 @@ BENCHMARKS = {
     "needle": "needle.run",
     "needle_trackers": "needle.trackers",
     "needle_relay": "needle.relay",
+    "needle_stereo": "needle.stereo",
+    "needle_photo": "needle_photo.run",
     "regrasp": "regrasp.run",
     "regrasp_tasks": "regrasp.tasks",
     "exploration": "regrasp.exploration",

@@ -227,7 +227,7 @@ def _contrasts(whitened: NDArray[np.float32], edges: Array, beside: float) -> Ar
 
 
 def _up_to_wrist(smooth: NDArray[np.float32], shaft: ShaftOutline) -> ShaftOutline:
-    """Its edges may fade before its end, or go on along the wrist's steel collar. Its colour tells where that begins."""
+    """Its edges may fade early, or go on along the wrist's steel collar. Its colour tells where that begins."""
     widths = shaft.width / shaft.length
     shares = np.arange(max(1 - _WRIST_SEARCH * widths, 0.3), 1 + _WRIST_SEARCH * widths, 1 / shaft.length)
     sides = shaft.edges[:, :1] + shares[:, None] * (shaft.edges[:, 1:] - shaft.edges[:, :1])

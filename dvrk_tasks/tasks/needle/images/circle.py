@@ -31,7 +31,7 @@ class Circle:
 
     def pixels(self, view: View, angles: Array) -> Array:
         """Where some angles are in one view."""
-        return view.project(self.points(angles)) + (0.0, view.side * self.slack[ROWS])
+        return np.asarray(view.project(self.points(angles)) + np.array([0.0, view.side * self.slack[ROWS]]))
 
     def ways(self, view: View, angles: Array) -> Array:
         """How many pixels they move for a radian."""

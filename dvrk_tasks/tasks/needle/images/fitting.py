@@ -22,7 +22,7 @@ _OUTLYING = 3.5
 _ROUNDS = 3
 _SHADING = ((0.35, 0.5), (0.15, 0.06))
 """Light moves a wire's outlines alike in both views: by so many pixels, alike over so many radians of its arc."""
-_OWN_SHADING = (0.1, 0.4)
+_OWN_SHADING = (0.13, 0.4)
 """The same, for one view alone."""
 _END_SHADING = 0.5
 """Pixels by which light moves an end in both views."""

@@ -51,7 +51,7 @@ class Lines:
 
 @dataclass(frozen=True, eq=False)
 class Matches:
-    """N places in space. Many are false, since a point of one view meets every line that crosses its row in the other."""
+    """N places in space. Many are false: a point of one view meets every line that crosses its row in the other."""
 
     points: Points
     sheets: Array

@@ -33,7 +33,7 @@ _LEAST_SLOPE = 1.0
 """Of an outline, in grey levels a sample."""
 _FAINT = 0.3
 """Of the wire's usual slope. An outline that is fainter is not taken to be the wire's."""
-_DEVIATION = 0.15
+_DEVIATION = 0.2
 """Of a reading of the usual slope, in pixels."""
 _SHORTENED = 0.2
 """A stretch that points at the lens, and looks shorter than this share of its length, is not read."""
@@ -42,7 +42,7 @@ _NEIGHBOURING = 0.6
 _APART = 1.3
 """Seen nearly edge-on, the wire runs beside itself. It is read only this far from any part that is not neighbouring."""
 _END_REACH = 2.5
-_END_DEVIATION = 0.3
+_END_DEVIATION = 0.45
 """In pixels."""
 _END_LEVEL = 0.33
 """Of that step, at which the wire ends. It is less than half, since a round end narrows and is seldom lit."""
