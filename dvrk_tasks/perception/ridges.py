@@ -40,7 +40,7 @@ class Ridges:
         return Ridges(self.pixels[which], self.normals[which], self.strengths[which], self.spacing)
 
 
-def colours_at(picture: NDArray[np.float32], pixels: Array) -> Array:
+def colours_at(picture: NDArray[Any], pixels: Array) -> Array:
     """A picture's channels between its pixels, for places of any shape whose last axis is column and row."""
     places = pixels.reshape(-1, 2).astype(np.float32)
     rows = np.resize(places, (len(places) // _ROW + 1, _ROW, 2))

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
+from scipy.stats import siegelslopes
 
 from dvrk_tasks.arrays import Array
 from dvrk_tasks.extras import require
@@ -49,6 +50,10 @@ _LEAST_CONTRAST = 2.5
 """In deviations of the texture."""
 _LEAST_SHARE = 0.5
 """Of a shaft's length, along which both edges must show."""
+_PIECES = 9
+_ALONG_A_PIECE = 20
+_FAINTEST = 0.5
+"""Of the steepest change near an edge. The outermost that is as steep as this is the outline."""
 _WRIST_SEARCH = 2.5
 """Widths before and after the end of its edges within which its wrist is looked for."""
 _OTHER_COLOUR = 0.8
@@ -118,7 +123,7 @@ def find_shafts(picture: NDArray[Any]) -> list[ShaftOutline]:
     for band in sorted(bands, key=lambda band: -band.length * band.width):
         if not any(shaft.covers(band.axis.mean(axis=0)) or band.covers(shaft.axis.mean(axis=0)) for shaft in shafts):
             shafts.append(band)
-    cut = [_up_to_wrist(smooth, shaft) for shaft in shafts]
+    cut = [_up_to_wrist(smooth, _outermost(whitened, shaft)) for shaft in shafts]
     full_size = [ShaftOutline((shaft.edges + 0.5) * shrink - 0.5, shaft.contrast) for shaft in cut]
     return sorted(full_size, key=lambda shaft: shaft.axis[1, 0])
 
@@ -224,6 +229,23 @@ def _contrasts(whitened: NDArray[np.float32], edges: Array, beside: float) -> Ar
     inwards = beside * np.array([across, -across]) / np.linalg.norm(across, axis=1, keepdims=True)
     steps = colours_at(whitened, edges + inwards) - colours_at(whitened, edges - inwards)
     return standing_out(np.zeros(3), *ndimage.uniform_filter1d(steps, _AVERAGED, axis=1))
+
+
+def _outermost(whitened: NDArray[np.float32], shaft: ShaftOutline) -> ShaftOutline:
+    """The shading of a round shaft can be steeper than its outline. That is where the surroundings' colour ends."""
+    shares = (np.arange(_PIECES * _ALONG_A_PIECE) + 0.5) / (_PIECES * _ALONG_A_PIECE)
+    offsets = np.arange(-shaft.width / 8, shaft.width / 4 + _BESIDE, 0.5)
+    edges = []
+    for (start, end), other in zip(shaft.edges, shaft.edges[::-1], strict=True):
+        outwards = (end - other[1]) / shaft.width
+        places = start + shares[:, None, None] * (end - start) + offsets[:, None] * outwards
+        profiles = np.median(colours_at(whitened, places).reshape(_PIECES, _ALONG_A_PIECE, -1, 3), axis=1)
+        slopes = np.linalg.norm(np.gradient(profiles, axis=1), axis=2)
+        is_peak = (slopes == ndimage.maximum_filter1d(slopes, 5)) & (slopes > _FAINTEST * slopes.max(axis=1)[:, None])
+        moves = offsets[::-1][is_peak[:, ::-1].argmax(axis=1)]
+        slope, at_start = siegelslopes(moves, (np.arange(_PIECES) + 0.5) / _PIECES)
+        edges.append([start + at_start * outwards, end + (at_start + slope) * outwards])
+    return ShaftOutline(np.array(edges), shaft.contrast)
 
 
 def _up_to_wrist(smooth: NDArray[np.float32], shaft: ShaftOutline) -> ShaftOutline:

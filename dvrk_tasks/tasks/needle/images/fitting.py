@@ -49,7 +49,7 @@ def fitted(circle: Circle, readings: Sequence[Readings], where: Whereabouts, *, 
         change = covariance @ (slopes.T @ weighed[:, -1] + pull)
         own_errors = variances * (weighed[:, -1] - weighed[:, :-1] @ change)
         variances = (deviations * (1 + (own_errors / deviations / _OUTLYING) ** 2)) ** 2
-    return circle.changed(change), covariance
+    return circle.changed(change), np.asarray(covariance, dtype=float)
 
 
 def _expected(circle: Circle, where: Whereabouts) -> tuple[Array, Array]:

@@ -99,7 +99,7 @@ def _best_triples(shape: NeedleShape, views: Sequence[Lines], where: Whereabouts
     rings = centres[:, None] + radii[:, None, None] * spokes
     scored = np.flatnonzero(_are_possible(rings, where))[:_MOST_SCORED]
     left = scored[np.argsort(-_merits(shape, views, rings[scored])[0])]
-    circles = []
+    circles: list[Circle] = []
     while len(left) and len(circles) < _MOST_SETTLED:
         best = left[0]
         circles.append(Circle(translation(centres[best]) @ pointing(normals[best]), shape.radius))
