@@ -1,14 +1,15 @@
 """Looking at the tools, and putting what is seen into the belief."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from dvrk_tasks.actions.context import Context
+from dvrk_tasks.actions.images import Image, take_image
 from dvrk_tasks.arrays import NO_CAPSULES, Array, Joints, Points
 from dvrk_tasks.errors import ActionError
-from dvrk_tasks.perception.mark_finder import Patch, find_patches
+from dvrk_tasks.perception.mark_finder import Patch
 from dvrk_tasks.perception.mark_model import expected_marks, mark_middles
 from dvrk_tasks.perception.tool_track import ToolTrack
 from dvrk_tasks.robot.devices import Region
@@ -33,17 +34,6 @@ _USABLE = 0.0025
 """After so many looks, a task may go on with this much error, since it looks again before it touches anything."""
 _PLAIN_VIEW = 0.35
 """Of a ring's side. With less in view, it may be missed."""
-_SEEN_PAST = 0.7
-"""If this share of an image's points lies no nearer than the tool, nothing hides it."""
-
-
-@dataclass(frozen=True, eq=False)
-class Image:
-    """A coloured cloud in the optical frame, and the belief just after it was taken."""
-
-    points: Points
-    colours: Array
-    world: World
 
 
 class ToolTracker:
@@ -52,7 +42,7 @@ class ToolTracker:
     def __init__(self, context: Context) -> None:
         self._cell: Cell = context.cell
         self._keeper = context.keeper
-        self._camera = context.camera
+        self._context = context
         self._tracks: dict[str, ToolTrack] = {}
 
     def start_afresh(self, arm: str) -> None:
@@ -70,13 +60,10 @@ class ToolTracker:
         search = _LEAST_SEARCH + 2 * track.lasting_error if track.has_looked_low else cell.sight.reach
         middles = self._middles(world, arm)
         regions = [Region(middle, search + radius) for middle, radius in zip(middles, _MARK_RADII, strict=True)]
-        points, colours = self._camera.capture_coloured([*also, *regions])
-        if not len(points):
-            raise ActionError("no_image", "The camera's image is blank.")
-        after = self._keeper.world()
-        if not np.array_equal(after.arm(arm).resting, state.resting):
+        image = take_image(self._context, [*also, *regions])
+        if not np.array_equal(image.world.arm(arm).resting, state.resting):
             raise ActionError("moving", f"{arm} moved while the image was being taken.")
-        return Image(points, colours, after)
+        return image
 
     def update(self, arm: str, image: Image, *, approach: bool, may_have_moved: bool = False) -> Correction:
         """Correct the belief by an image. With `approach`, the wrist's passing error goes in too.
@@ -87,7 +74,7 @@ class ToolTracker:
         cell = corrected(self._cell, world)
         track = self._track(world, arm)
         joints = _joints_of(world, arm)
-        fit = track.fit(joints, self._own_patches(image, arm), _other_tools(cell, world, arm))
+        fit = track.fit(joints, self._own_patches(image, arm), _other_tools(cell, world, arm), image.second_eye)
         if fit is None:
             raise self._why_not_seen(image, arm)
         if fit.was_knocked and not may_have_moved:
@@ -134,18 +121,13 @@ class ToolTracker:
             return float(np.linalg.norm(middles[name][marks] - patch.centre, axis=1).min())
 
         reach = self._cell.sight.reach + _MARK_RADII[RING]
-        patches = find_patches(self._cell, image.points, image.colours)
+        patches = image.patches(self._cell)
         near = (patch for patch in patches if distance(patch, arm) < reach)
         return [patch for patch in near if all(distance(patch, arm) <= distance(patch, name) for name in middles)]
 
     def _why_not_seen(self, image: Image, arm: str) -> ActionError:
         ring = self._middles(image.world, arm)[RING]
-        distance = float(np.linalg.norm(ring))
-        ranges = np.linalg.norm(image.points, axis=1)
-        aside = np.linalg.norm(image.points * (distance / ranges)[:, None] - ring, axis=1)
-        behind = ranges[aside < 2 * _MARK_RADII[RING]] > distance - _MARK_RADII[RING]
-        is_in_view = behind.size and behind.mean() > _SEEN_PAST
-        if not is_in_view or self._hides_its_ring(image.world, arm):
+        if not image.would_show(self._cell, ring, _MARK_RADII[RING]) or self._hides_its_ring(image.world, arm):
             return ActionError("hidden", f"{arm}'s marks are hidden, or out of the camera's view.")
         cause = f"No painted marks are within {self._cell.sight.reach * 1000:.0f} mm of where {arm}'s should be."
         advice = "If something has moved, run the tree `register`. If the tool has no marks, set sight.enabled=false."

@@ -15,12 +15,12 @@ from dvrk_tasks.scene.marks import SAME_HUE
 
 _LEAST_CHROMA = 0.08
 """A few times a sensor's noise."""
-_LEAST_SATURATION = 0.4
+LEAST_SATURATION = 0.4
 _VOXEL = 0.0012
 _TOUCHING = 1.8
 """In voxels. Those that share a corner belong to one patch."""
 _LEAST_POINTS = 6
-_WIDEST = 0.008
+WIDEST = 0.008
 """From a patch's centre, across the view. Anything wider is some other thing of that colour."""
 
 
@@ -31,9 +31,12 @@ class Patch:
     mark: int
     """Its place in `sight.marks`."""
     centre: Array
-    """In the optical frame: in the mean direction of its points, at their median range."""
+    """In the optical frame: in the mean direction of its points, at their median range. Of a pair, it is where
+    the two lenses' mean directions meet."""
     area: float
     """Square to the view, in square metres."""
+    second_area: float = 0.0
+    """The same for a pair's right lens."""
 
 
 def find_patches(cell: Cell, points: Points, colours: Array) -> list[Patch]:
@@ -43,7 +46,7 @@ def find_patches(cell: Cell, points: Points, colours: Array) -> list[Patch]:
     red, green, blue = colours.T
     value = np.maximum(np.maximum(red, green), blue)
     chroma = value - np.minimum(np.minimum(red, green), blue)
-    vivid = np.flatnonzero((chroma > _LEAST_CHROMA) & (chroma > _LEAST_SATURATION * value))
+    vivid = np.flatnonzero((chroma > _LEAST_CHROMA) & (chroma > LEAST_SATURATION * value))
     hues = _hues(colours[vivid])
     board_range = math.dist(cell.world_from_camera[:3, 3], cell.board.pose.xyz)
     pixel_angle = cell.camera.pixel_size / board_range
@@ -55,7 +58,7 @@ def find_patches(cell: Cell, points: Points, colours: Array) -> list[Patch]:
             directions = group / ranges[:, None]
             direction = directions.mean(axis=0)
             distance = float(np.median(ranges))
-            if distance * np.linalg.norm(directions - direction, axis=1).max() < _WIDEST:
+            if distance * np.linalg.norm(directions - direction, axis=1).max() < WIDEST:
                 centre = distance * direction / np.linalg.norm(direction)
                 patches.append(Patch(number, centre, len(group) * (pixel_angle * distance) ** 2))
     return patches

@@ -28,8 +28,14 @@ _SHARP = 0.4
 """Of a pixel: how well the centre of a whole mark is found, across the view."""
 _PARTLY_HIDDEN = np.array([0.0024, 0.001, 0.001])
 """For each mark: how far its centre is off, for each share by which its area is not as expected."""
+_AGREEING = 0.25
+"""Of a pixel: how well two lenses agree about the centre of a whole mark."""
+_UNEQUALLY_HIDDEN = 0.2
+"""Of what is hidden of a mark, the share that may be hidden from one lens only, with no sign of it in the areas."""
 _BLURRED = 1.1
 """A patch is this much larger than its mark."""
+_WORN_AWAY = 0.87
+"""The same in a pair, where each pixel on the edge counts only by its share of paint."""
 _WHOLE = 0.2
 """A patch whose area is within this share of a mark's is taken to be all of it."""
 _LEAST_SHARE = 0.2
@@ -55,6 +61,8 @@ class Scene:
     """The other tools' capsules."""
     swapped: bool = False
     """Whether the +y finger has the second finger's paint."""
+    second_eye: Array | None = None
+    """A stereo camera's right lens, in the optical frame."""
 
 
 class Prediction:
@@ -65,7 +73,7 @@ class Prediction:
         arm = corrected_arm(cell.arms[scene.origin.arm], correction_of(scene.origin, state))
         joints = scene.joints + np.append(passing, 0.0)
         spans = cell.sight.spans[painted_as(swapped=scene.swapped)] + state[PAINT, None]
-        self.marks = expected_marks(arm, joints, spans, cell.world_from_camera, scene.in_the_way)
+        self.marks = expected_marks(arm, joints, spans, cell.world_from_camera, scene.in_the_way, scene.second_eye)
         self.slopes = slopes(arm, joints, self.marks.centres)
         self.slopes[RING] = on_the_shaft(self.slopes[RING])
         for mark, backwards in enumerate(self.marks.backwards):
@@ -74,6 +82,8 @@ class Prediction:
         sides = np.array([[0.0], [-0.5], [0.5]])
         self._by_jaw = sides * np.cross(jaws[:3, 0], self.marks.centres - jaws[:3, 3])
         self._cell = cell
+        self._second_eye = scene.second_eye
+        self._spreading = _BLURRED if scene.second_eye is None else _WORN_AWAY
         self._state = state.copy()
         self._state[OFFSETS] += passing
 
@@ -99,14 +109,26 @@ class Prediction:
 
     def _amiss(self, mark: int, patch: Patch) -> float:
         """The share by which a patch's area is not as expected."""
-        expected = _BLURRED * self.marks.areas[mark]
+        expected = self._spreading * self.marks.areas[mark]
         return float(abs(patch.area - expected) / max(patch.area, expected))
 
     def _noise(self, mark: int, patch: Patch) -> Array:
         camera = self._cell.camera
         across = math.hypot(_SHARP * camera.pixel_size, self._amiss(mark, patch) * _PARTLY_HIDDEN[mark])
         ray = self._cell.world_from_camera[:3, :3] @ patch.centre / np.linalg.norm(patch.centre)
-        return np.asarray(across**2 * np.eye(3) + camera.noise**2 * np.outer(ray, ray))
+        along = math.hypot(camera.noise, self._range_doubt(mark, patch))
+        return np.asarray(across**2 * np.eye(3) + along**2 * np.outer(ray, ray))
+
+    def _range_doubt(self, mark: int, patch: Patch) -> float:
+        """A pair's range is wrong by many times the amount by which its lenses disagree about a mark's centre."""
+        if self._second_eye is None:
+            return 0.0
+        first = self._spreading * self.marks.areas[mark] - patch.area
+        second = self._spreading * self.marks.second_areas[mark] - patch.second_area
+        unequal = abs(first - second) / max(patch.area, patch.second_area)
+        hidden = _UNEQUALLY_HIDDEN * self._amiss(mark, patch)
+        disagreement = math.hypot(_AGREEING * self._cell.camera.pixel_size, (unequal + hidden) * _PARTLY_HIDDEN[mark])
+        return disagreement * float(np.linalg.norm(patch.centre) / np.linalg.norm(self._second_eye))
 
 
 def painted_as(*, swapped: bool) -> list[int]:

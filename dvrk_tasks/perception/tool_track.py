@@ -91,9 +91,11 @@ class ToolTrack:
         tip_error = math.hypot(self.lasting_error, self.passing_error)
         return replace(correction_of(self._origin, self.filter.estimate.state), tip_error=tip_error)
 
-    def fit(self, joints: Joints, patches: Sequence[Patch], in_the_way: Array) -> Fit | None:
+    def fit(
+        self, joints: Joints, patches: Sequence[Patch], in_the_way: Array, second_eye: Array | None = None
+    ) -> Fit | None:
         """None if no patch is one of this tool's marks. `accept` keeps the result."""
-        scene = Scene(self._cell, self._origin, joints, in_the_way, bool(self._swapped))
+        scene = Scene(self._cell, self._origin, joints, in_the_way, bool(self._swapped), second_eye)
         scene, prediction, match = self._matched(scene, patches)
         if not match:
             return None
