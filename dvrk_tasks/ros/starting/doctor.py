@@ -3,8 +3,9 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from rclpy.qos import DurabilityPolicy, ReliabilityPolicy, qos_profile_sensor_da
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
 
-from dvrk_tasks.arrays import Points
+from dvrk_tasks.arrays import Array, Points
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot.kinematics import forward
 from dvrk_tasks.robot.model import INSERTION
@@ -23,10 +24,12 @@ from dvrk_tasks.robot.transforms import angle_between, apply
 from dvrk_tasks.ros.cameras.client import RosCamera
 from dvrk_tasks.ros.cameras.stereo_client import RosStereo
 from dvrk_tasks.ros.convert import pose_matrix
+from dvrk_tasks.ros.crtk.minimal import MinimalState
 from dvrk_tasks.ros.crtk.state import CrtkState, why_wrong_tool
 from dvrk_tasks.ros.starting.stereo_checks import stereo_checks
 from dvrk_tasks.ros.topics import Inbox
 from dvrk_tasks.scene.tool import tool_capsules
+from dvrk_tasks.tasks.pegs.estimates import BoardEstimate
 from dvrk_tasks.tasks.pegs.perception.board import register_board
 from dvrk_tasks.tasks.pegs.perception.diagnosis import measured_quality, shortfall_of
 from dvrk_tasks.tasks.pegs.planning.reach import why_board_is_out_of_reach
@@ -42,6 +45,8 @@ _PUBLISHED = {
     "operating_state": "crtk_msgs/msg/OperatingState",
 }
 _COMMANDS = {"servo_jp": _STATE, "jaw/servo_jp": _STATE, "state_command": "crtk_msgs/msg/StringStamped"}
+_MINIMAL = ("measured_js", "jaw/measured_js", "servo_jp", "jaw/servo_jp")
+"""All that an arm needs with `ros.crtk` at `minimal`."""
 _DISCOVERY = 3
 """Seconds more, while some arm has not been heard."""
 _MOST_APART = 5e-4
@@ -67,7 +72,8 @@ class _ArmCheck:
         self._name = name
         prefix = node.resolve_topic_name(cell.topic_of(name))
         self._prefix = prefix
-        self._state = CrtkState(node, prefix)
+        self._is_minimal = cell.ros.crtk == "minimal"
+        self._state = MinimalState(node, prefix) if self._is_minimal else CrtkState(node, prefix)
         self._joints = Inbox(node, JointState, f"{prefix}/measured_js", qos_profile_sensor_data)
         self._poses = Inbox(node, PoseStamped, f"{prefix}/local/measured_cp", qos_profile_sensor_data)
         self._expected_tool = cell.arms[name].expected_tool
@@ -84,6 +90,8 @@ class _ArmCheck:
     def findings(self) -> Iterator[Finding]:
         checks = {"topics": self._topics, "QoS": self._qos, "state": self._ready, "rate": self._rate}
         checks |= {"tool": self._tool, "frames": self._frames}
+        if self._is_minimal:
+            del checks["QoS"], checks["frames"]
         for subject, check in checks.items():
             ok, detail = check()
             yield Finding(f"{self._name} {subject}", ok, detail)
@@ -100,6 +108,8 @@ class _ArmCheck:
 
     def _topics(self) -> tuple[bool, str]:
         for topic, kind in (_PUBLISHED | _COMMANDS).items():
+            if self._is_minimal and topic not in _MINIMAL:
+                continue
             found = [endpoint.topic_type for endpoint in self._endpoints(topic)]
             if kind not in found:
                 if found:
@@ -118,7 +128,8 @@ class _ArmCheck:
         return True, "compatible"
 
     def _ready(self) -> tuple[bool, str]:
-        return not self.reading.problem, self.reading.problem or "enabled and homed"
+        well = "its joints keep coming" if self._is_minimal else "enabled and homed"
+        return not self.reading.problem, self.reading.problem or well
 
     def _rate(self) -> tuple[bool, str]:
         rate = (len(self.arrivals) - 1) / max(float(np.ptp(self.arrivals or [0.0])), 1e-3)
@@ -173,25 +184,39 @@ def _camera_findings(node: Any, cell: PegCell, arms: list[_ArmCheck]) -> Iterato
         return  # The rest is measured on the peg board.
     seen = apply(cell.world_from_camera, points)
     yield _quality_finding(cell, seen)
+    yield _board_finding(cell, arms, partial(register_board, cell, seen))
+
+
+def _board_finding(cell: PegCell, arms: list[_ArmCheck], find: Callable[[Array], BoardEstimate]) -> Finding:
+    """`find` is given the tools' capsules."""
     tools = np.vstack(
         [tool_capsules(cell.arms[n], a.reading.measured) for n, a in zip(cell.arms.names, arms, strict=True)]
     )
     try:
-        board = register_board(cell, seen, tools)
+        board = find(tools)
     except ActionError as error:
-        yield Finding("board", False, f"{error.message} Is camera.pose right?")
-        return
+        return Finding("board", False, f"{error.message} Is camera.pose right?")
     shift = math.dist(board.world_from_board[:3, 3], cell.board.pose.xyz)
-    yield Finding("board", True, f"found {shift * 1000:.1f} mm from board.pose")
+    return Finding("board", True, f"found {shift * 1000:.1f} mm from board.pose")
 
 
-def _stereo_findings(node: Any, cell: PegCell) -> list[Finding]:
+def _stereo_findings(node: Any, cell: PegCell, arms: list[_ArmCheck]) -> list[Finding]:
+    from dvrk_tasks.tasks.pegs.images.board import survey_board
+    from dvrk_tasks.tasks.pegs.images.pair_shot import SURVEY_REACH
+
     camera = RosStereo(node, cell.ros.stereo)
     try:
         pair = camera.capture_pair()
     except ActionError as error:
         return [Finding("camera", False, error.message)]
-    return [Finding(*check) for check in stereo_checks(cell, pair, camera.skew)]
+    findings = [Finding(*check) for check in stereo_checks(cell, pair, camera.skew)]
+
+    def find(tools: Array) -> BoardEstimate:
+        return survey_board(cell, pair, tools, (), SURVEY_REACH).scene.board
+
+    if cell.has(NAME) and all(finding.ok for finding in findings):
+        findings.append(_board_finding(cell, arms, find))
+    return findings
 
 
 def _end_of_listening(arms: list[_ArmCheck], began: float) -> float:
@@ -223,7 +248,8 @@ def examine(cell: PegCell, namespace: str) -> list[Finding]:
             for arm in arms:
                 arm.listen()
         findings = [finding for arm in arms for finding in arm.findings()]
-        findings += _stereo_findings(node, cell) if cell.camera.kind == "stereo" else _camera_findings(node, cell, arms)
+        check_camera = _stereo_findings if cell.camera.kind == "stereo" else _camera_findings
+        findings += check_camera(node, cell, arms)
     finally:
         done.set()
         spinner.join()
