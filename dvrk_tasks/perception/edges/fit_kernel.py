@@ -80,7 +80,7 @@ def settle(slopes: Array, matches: Array, reach: float, stiffness: Array, strain
                 pull[i] += weight * target * slopes[n, i]
                 for j in range(UNKNOWNS):
                     information[i, j] += weight * total * slopes[n, i] * slopes[n, j]
-        step = np.linalg.solve(information, pull)
+        step[:] = np.linalg.solve(information, pull)
     return step, information
 
 

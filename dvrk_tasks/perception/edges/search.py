@@ -38,7 +38,7 @@ def score_poses(
         shows = ~occluders.hide(rows, image.eye)
         sums += shifted_sums(image.field, image.packed_lens, rows, owners, shows.astype(float), centres, shifts)
         counts += np.bincount(owners, np.where(shows, 1.0, _HIDDEN_WEIGHT), len(seeds))
-    return sums / counts[:, None]
+    return np.asarray(sums / counts[:, None])
 
 
 def best_poses(scores: Array, seeds: Sequence[Pose], shifts: Points, count: int) -> list[Pose]:

@@ -1,14 +1,14 @@
 """A condition that keeps a giver from offering its next block in the taker's way."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from py_trees.common import Status
 from typing_extensions import override
 
 from dvrk_tasks.behaviours.served import ArmInput, ViewLeaf
 from dvrk_tasks.scene.view import View
-from dvrk_tasks.tasks.pegs.settings import NAME
+from dvrk_tasks.tasks.pegs.settings import NAME, PegCell
 
 
 class HasSetOut(ViewLeaf):
@@ -24,10 +24,11 @@ class HasSetOut(ViewLeaf):
         from dvrk_tasks.tasks.pegs.planning.place import is_over
         from dvrk_tasks.tasks.pegs.world import PegWorld
 
-        world = PegWorld.of(view.cell, view.world)
+        cell = cast(PegCell, view.cell)
+        world = PegWorld.of(cell, view.world)
         if (grip := world.grip(self.arm)) is None:
             return Status.SUCCESS
-        place = held_pose(view.cell, world, grip)[:3, 3]
+        place = held_pose(cell, world, grip)[:3, 3]
         free_pegs = (peg for peg in range(len(world.board.pegs)) if not world.block(peg))
         if any(is_over(world, place, peg) for peg in free_pegs):
             return Status.SUCCESS
