@@ -40,6 +40,7 @@ obstacles:  # The wall. It leaves 20 mm open, at the edge far from the camera.
 
 # The middle of the pair is 123 mm in front of the board's centre and 181 mm above it, tilted by 40 degrees.
 camera:
+  kind: stereo
   pose: {xyz: [-0.01, -0.123, 0.181], rpy: [-2.44346095, 0.0, 0.0]}
   noise: 0.0004
   pixel_size: 0.00029
@@ -50,7 +51,8 @@ sight:  # In hues that no block has.
   second_finger: {colour: [0.8, 0.15, 0.8]}
 
 sim:
-  stereo:  # Only a stereo camera shows these.
+  latency: {look: 0.22}  # 150 ms to fit a pair, after the 70 ms that it takes to come.
+  stereo:
     colours:
       block0: [0.85, 0.15, 0.12]
       block1: [0.15, 0.25, 0.85]

@@ -16,6 +16,8 @@ RESEMBLES = 0.4
 LEAST_IN_VIEW = 0.3
 """Of a block's outline."""
 _MOST_PLACE_ERROR = 0.0004
+_MOST_DEPTH_ERROR = 0.0007
+"""A pair tells depth less well than place: at 0.22 m, a block in plain view is left 0.5 mm of it."""
 _MOST_TURN_ERROR = math.radians(2.5)
 _HIDDEN_WEIGHT = 0.4
 
@@ -29,9 +31,9 @@ def merit(fit: Fit) -> float:
 
 def flaw(fit: Fit) -> str:
     """Why a fit that lies on edges may still be wrong; empty if there is no reason."""
-    errors = np.sqrt(np.linalg.eigvalsh(fit.covariance[:3, :3]))
-    place_error = errors[-1] if fit.pictures > 1 else errors[-2]  # One picture says little about depth.
-    if place_error > _MOST_PLACE_ERROR or fit.turn_error > _MOST_TURN_ERROR:
+    _, place_error, depth_error = np.sqrt(np.linalg.eigvalsh(fit.covariance[:3, :3]))
+    lacks_depth = fit.pictures > 1 and depth_error > _MOST_DEPTH_ERROR  # One picture says little about depth.
+    if lacks_depth or place_error > _MOST_PLACE_ERROR or fit.turn_error > _MOST_TURN_ERROR:
         return "what is in view leaves it free to slide or turn"
     return ""
 
