@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
@@ -18,7 +19,7 @@ ROOT = Path(__file__).parents[2]
 A_CODE = re.compile("[a-z][a-z_]*")
 PASSED_ON = re.compile(r"(.*[._])?code(\[.*\])?|.*take_doom.*")
 PEG_STATES = {estimates.EMPTY, estimates.BLOCK, estimates.PERCHED, estimates.HIDDEN}
-COMPUTED = {"state": PEG_STATES, "result.state": PEG_STATES}
+COMPUTED = {"state": PEG_STATES, "result.state": PEG_STATES, "self.state": PEG_STATES}
 """The expressions that work out a code, with all that they can give."""
 
 
@@ -93,7 +94,9 @@ def test_the_search_finds_each_way_of_raising(source, found):
 
 
 def test_every_code_that_is_raised_is_declared():
-    by_folder = {task.__module__.split(".")[2]: set(codes_of(task)) for task in SHIPPED.tasks}
+    by_folder = defaultdict(set)
+    for task in SHIPPED.tasks:
+        by_folder[task.__module__.split(".")[2]].update(codes_of(task))
     shared = declared_for_all()
     undeclared = {
         str(path): codes - shared - (by_folder.get(path.parts[1], set()) if path.parts[0] == "tasks" else set())
