@@ -1,7 +1,7 @@
 """The needle's pose from a calibrated pair of pictures."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from dvrk_tasks.tasks.needle.images.circle import ROWS, SIZE, Circle
 from dvrk_tasks.tasks.needle.images.fitting import fitted
 from dvrk_tasks.tasks.needle.images.matching import Lines
 from dvrk_tasks.tasks.needle.images.search import rough_circles
-from dvrk_tasks.tasks.needle.images.views import rectified
+from dvrk_tasks.tasks.needle.images.views import View, rectified
 from dvrk_tasks.tasks.needle.images.whereabouts import RowError, Whereabouts
 from dvrk_tasks.tasks.needle.images.wire import WireView
 from dvrk_tasks.tasks.needle.shape import NeedleShape
@@ -22,6 +22,16 @@ from dvrk_tasks.tasks.needle.shape import NeedleShape
 _STATIONS = 72
 """Along the wire, at which its outlines are read."""
 _MOST_TRIED = 2
+"""Of the circles that the search gives."""
+_GOOD_AGREEMENT = 0.88
+"""A fit that so much of its wire bears out ends the search."""
+_FULL_AGREEMENT = 0.92
+_DOUBT_BY_AGREEMENT = 0.6
+"""Radians of doubt for the share of the wire by which a fit falls short of full agreement."""
+_DOUBT_EDGE_ON = 0.15
+"""Radians about its axis. Edge-on, the wire's outlines hardly change as it turns, and an end is easily mistaken."""
+_DOUBT_WITHOUT_ENDS = 0.5
+"""Radians about its axis. Only the guess then says how it is turned, and that must not count as seen."""
 _ON_WIRE = 0.2
 """Of the wire's width, within which a reading bears the fit out."""
 _LEAST_COVERAGE = 0.2
@@ -42,7 +52,7 @@ _LEAST_ROW_DEVIATION = 0.08
 """Pixels. It differs by this much from one part of the picture to another."""
 _LEAST_DEVIATIONS = np.repeat([4e-5, 0.003], 3)
 _MOST_DEVIATIONS = (0.0015, 0.12)
-"""In metres and radians. A fit that is less certain is not given out."""
+"""In metres and radians. A fit that its readings leave less certain is not given out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +69,8 @@ class PairFit:
     """The share of the arc that was seen, on average over the views."""
     rows: RowError
     """For the next look."""
+    agreement: float = 1.0
+    """The share that was seen, of the part of the arc that should be in view."""
 
     @property
     def deviations(self) -> tuple[float, float]:
@@ -70,15 +82,28 @@ class PairFit:
 def find_needle(shape: NeedleShape, pictures: Sequence[Picture], where: Whereabouts) -> PairFit:
     """Raises ActionError("not_tracked"), with the reason, if it cannot be made out."""
     views = rectified(pictures, where.region, shape.wire_radius)
-    lines = [Lines(view, where, shape.wire_radius) for view in views]
     wires = [WireView(shape, view, where) for view in views]
     refusals = []
-    for circle, known in rough_circles(shape, lines, where)[:_MOST_TRIED]:
+    fits = []
+    for circle, known in _starts(shape, views, where):
         try:
-            return _refined(shape, wires, known, circle)
+            fits.append(_refined(shape, wires, known, circle))
         except ActionError as error:
             refusals.append(error)
+            continue
+        if fits[-1].agreement >= _GOOD_AGREEMENT:
+            break
+    if fits:
+        return max(fits, key=lambda fit: fit.coverage * fit.agreement)
     raise refusals[0] if refusals else _refuse("no thin line in both views is an arc of its size")
+
+
+def _starts(shape: NeedleShape, views: Sequence[View], where: Whereabouts) -> Iterator[tuple[Circle, Whereabouts]]:
+    """The guess comes first, since it is mostly right and needs no search."""
+    if where.guess is not None:
+        yield Circle(where.guess, shape.radius), where
+    lines = [Lines(view, where, shape.wire_radius) for view in views]
+    yield from rough_circles(shape, lines, where)[:_MOST_TRIED]
 
 
 def is_in_plain_view(shape: NeedleShape, pictures: Sequence[Picture], where: Whereabouts) -> bool:
@@ -88,8 +113,12 @@ def is_in_plain_view(shape: NeedleShape, pictures: Sequence[Picture], where: Whe
     views = rectified(pictures, where.region, shape.wire_radius)
     points = Circle(where.guess, shape.radius).points(np.linspace(0, shape.arc, _STATIONS))
     shows = np.all([where.shows(view, points) for view in views], axis=0)
-    facing = abs(where.guess[:3, 2] @ where.guess[:3, 3]) / np.linalg.norm(where.guess[:3, 3])
-    return bool(shows.mean() > _PLAIN_SHARE and shows[0] and shows[-1] and facing > _PLAIN_FACING)
+    return bool(shows.mean() > _PLAIN_SHARE and shows[0] and shows[-1] and _facing(where.guess) > _PLAIN_FACING)
+
+
+def _facing(camera_from_needle: Pose) -> float:
+    place = camera_from_needle[:3, 3]
+    return float(abs(camera_from_needle[:3, 2] @ place) / np.linalg.norm(place))
 
 
 def _refuse(why: str) -> ActionError:
@@ -112,12 +141,13 @@ def _refined(shape: NeedleShape, wires: Sequence[WireView], where: Whereabouts, 
     on_wire = [np.abs(each) < _ON_WIRE * width for each in misses]
     counts = np.array([each.sum() for each in on_wire])
     coverage = float(counts.mean() / _STATIONS)
+    agreement = float(counts.sum() / max(np.sum(in_view), 1))
     sides = {each.end for each in ends if abs(each.misses(circle)[0]) < _ENDS_AGREE * width}
     if counts.min() < _LEAST_COVERAGE * _STATIONS:
         raise _refuse("too little of it shows")
     if not sides and where.guess is None:
         raise _refuse("neither of its ends shows")
-    if len(sides) < 2 and counts.sum() < _LEAST_SHARE * np.sum(in_view):
+    if len(sides) < 2 and agreement < _LEAST_SHARE:
         raise _refuse("much of it is missing where it should show")
     if len(sides) < 2 and coverage < _CONVINCING and where.guess is None:
         raise _refuse("the little that shows is not where it was expected")
@@ -128,10 +158,20 @@ def _refined(shape: NeedleShape, wires: Sequence[WireView], where: Whereabouts, 
     scatter = math.sqrt(np.mean(np.concatenate(misses)[np.concatenate(on_wire)] ** 2))
     rows = RowError(float(circle.slack[ROWS]), max(math.sqrt(covariance[6 + ROWS, 6 + ROWS]), _LEAST_ROW_DEVIATION))
     spread = covariance[:6, :6] + np.diag(_LEAST_DEVIATIONS**2)
-    fit = PairFit(pose, spread, scatter * 2 * shape.wire_radius / width, coverage, rows)
+    fit = PairFit(pose, spread, scatter * 2 * shape.wire_radius / width, coverage, rows, agreement)
     if np.greater(fit.deviations, _MOST_DEVIATIONS).any():
         raise _refuse("from this side its pose is too uncertain")
-    return fit
+    return replace(fit, covariance=spread + _doubt(shape, fit, has_ends=bool(sides)))
+
+
+def _doubt(shape: NeedleShape, fit: PairFit, *, has_ends: bool) -> Array:
+    """The covariance of what least squares cannot know: that some readings may be of something else."""
+    turn = _DOUBT_BY_AGREEMENT * max(_FULL_AGREEMENT - fit.agreement, 0.0)
+    edge_on = _DOUBT_EDGE_ON * max(1 - _facing(fit.camera_from_needle) / _PLAIN_FACING, 0.0)
+    spin = edge_on if has_ends else _DOUBT_WITHOUT_ENDS
+    shift = shape.radius * math.hypot(turn, edge_on / 2)
+    axis = np.append(np.zeros(3), fit.camera_from_needle[:3, 2])
+    return np.asarray(np.diag(np.repeat([shift, turn], 3) ** 2) + spin**2 * np.outer(axis, axis))
 
 
 def _width(wire: WireView, circle: Circle) -> float:
