@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from dvrk_tasks.bench.table import Options, Row
+from dvrk_tasks.perception.photo_file import read_pixels
 from dvrk_tasks.perception.shaft_outlines import ShaftOutline
-from dvrk_tasks.tasks.fiducials.photo import read_photo
 from dvrk_tasks.tasks.needle.images.still import PhotoFindings, examine_photo, side_by_side
 
 Pixel = tuple[float, float]
@@ -66,7 +66,7 @@ class Misses:
 
 def views_of(folder: Path) -> list[NDArray[Any]]:
     """The two halves of the photograph in the reference data."""
-    return side_by_side(np.rint(255 * read_photo(folder / "photos" / "needle_pair.png")).astype(np.uint8))
+    return side_by_side(read_pixels(folder / "photos" / "needle_pair.png"))
 
 
 def misses(found: PhotoFindings, labels: Labels) -> Misses:

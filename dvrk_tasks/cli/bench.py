@@ -29,6 +29,7 @@ BENCHMARKS = {
     "bumped": "sight.bumped",
     "stereo": "stereo.run",
     "stereo_looks": "stereo_looks.run",
+    "board_photo": "board_photo.run",
     "ablation": "pegs.ablation",
     "calibration": "calibration.run",
     "register": "register.run",
@@ -54,6 +55,10 @@ BENCHMARKS = {
     "ros_busy": "over_ros.under_load",
     "resume": "over_ros.resuming",
 }
+_LEGEND = (
+    "Figures are simulated, except those of `calibration`, `scans`, `photos`, `board_photo` and `needle_photo`. "
+    "[A paper's figure.]"
+)
 
 
 def bench(
@@ -70,7 +75,7 @@ def bench(
     chosen = Options(scale, seed, workers, os.environ.get("DVRK_TASKS_REFERENCE_DATA", ""))
     tables = {}
     out = sys.stderr if as_json else sys.stdout
-    print("Figures are simulated, except those of `calibration`, `scans` and `photos`. [A paper's figure.]", file=out)
+    print(_LEGEND, file=out)
     for name in names or BENCHMARKS:
         module, function = BENCHMARKS[name].split(".")
         rows: list[dict[str, str]] = []

@@ -87,3 +87,8 @@ def progress_bar(unit: str) -> Iterator[Show]:
             live.update(Group(progress, *lines))
 
         yield draw
+
+
+def millimetres(xyz: list[float]) -> str:
+    """A place that is given in metres, in columns of fixed width."""
+    return "({:7.2f}, {:7.2f}, {:6.2f}) mm".format(*(1000 * value for value in xyz))

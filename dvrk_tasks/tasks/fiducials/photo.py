@@ -1,6 +1,5 @@
 """Finding the spheres in a photograph, with no depth and no knowledge of where the tool is."""
 
-import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,15 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from dvrk_tasks.arrays import Array
-from dvrk_tasks.errors import InputError
-from dvrk_tasks.files.text import read_bytes
+from dvrk_tasks.perception.photo_file import read_pixels
 from dvrk_tasks.plots import new_figure, save_figure
 from dvrk_tasks.scene.bodies import Ball
 from dvrk_tasks.tasks.fiducials.circles import SMALLEST_RADIUS, Circle, find_circles
 from dvrk_tasks.tasks.fiducials.colours import Paint, Tints, colour_name
 
-_MOST_BYTES = 2**28
-_MOST_PIXELS = 50_000_000
 _LEAST_OUTLINE = 0.5
 """A shaft hides some of a sphere's outline, and some is lost in shade or against the same colour."""
 _MOST_ROUGHNESS = 0.3
@@ -39,17 +35,7 @@ class PhotographedSphere:
 
 def read_photo(path: Path) -> Array:
     """Rows of pixels, each with red, green and blue from 0 to 1. Raises InputError."""
-    from PIL import Image, ImageOps
-
-    content = read_bytes(path, _MOST_BYTES)
-    try:
-        with Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "TIFF", "BMP")) as image:
-            if image.width * image.height > _MOST_PIXELS:
-                raise InputError(f"has over {_MOST_PIXELS:,} pixels. Make it smaller.", path)
-            upright = ImageOps.exif_transpose(image) or image
-            return np.asarray(upright.convert("RGB"), dtype=np.float32) / 255
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        raise InputError("is not a whole PNG, JPEG, TIFF or BMP image.", path) from None
+    return read_pixels(path).astype(np.float32) / 255
 
 
 def spheres_in_photo(image: Array, balls: Sequence[Ball]) -> list[PhotographedSphere]:

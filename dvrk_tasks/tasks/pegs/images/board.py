@@ -12,7 +12,6 @@ from dvrk_tasks.errors import ActionError
 from dvrk_tasks.perception.edges.depth import triangulate
 from dvrk_tasks.perception.edges.fit import Fit, fit_model
 from dvrk_tasks.perception.edges.image import EdgeImage, edge_images
-from dvrk_tasks.perception.edges.outlines import Figure
 from dvrk_tasks.robot.lens import Picture
 from dvrk_tasks.robot.transforms import apply, translation
 from dvrk_tasks.tasks.pegs.estimates import BLOCK, EMPTY, BoardEstimate
@@ -22,6 +21,7 @@ from dvrk_tasks.tasks.pegs.images.resting import PegSight, rise_of, sight_peg
 from dvrk_tasks.tasks.pegs.images.scene import Scene
 from dvrk_tasks.tasks.pegs.settings import PegCell
 
+OUT_OF_VIEW = "its pose in the cell is out of the camera's view"
 _SPREAD = (0.003, 0.003, 0.003, 0.05, 0.05, 0.05)
 _SHIFT_SPREAD = 1.0
 """Pixels by which a pair's calibration may be out, between its two pictures."""
@@ -50,33 +50,47 @@ class Survey:
 
 
 def survey_board(
-    cell: PegCell, pictures: Sequence[Picture], tools: Array, held: Sequence[Pose], reach: Reach, *, domed: bool = False
+    cell: PegCell, pictures: Sequence[Picture], tools: Array, held: Sequence[Pose], reach: Reach
 ) -> Survey:
     """The tools' capsules and the held blocks are in the world frame. Raises ActionError("board_not_found")."""
-    images = edge_images(pictures, cell.world_from_camera, search_corners(cell, reach), _MARGIN)
+    images = board_images(cell, pictures, reach)
     if not images:
-        _refuse("its pose in the cell is out of the camera's view")
-    figure = peg_figure(cell, _SPACING, domed=domed)
-    fits = (_fit_board(cell, images, figure, pose, tools, held) for pose in rough_poses(cell, images, reach))
+        refuse_board(OUT_OF_VIEW)
+    fits = (fit_board(cell, images, pose, tools, held) for pose in rough_poses(cell, images, reach))
     fit = max(fits, key=lambda fit: fit.evidence.found.sum())
+    return survey_pegs(cell, images, fit, tools, held)
+
+
+def board_images(cell: PegCell, pictures: Sequence[Picture], reach: Reach) -> list[EdgeImage]:
+    """The part of each picture in which the board is sought. Pictures that miss it are left out."""
+    return edge_images(pictures, cell.world_from_camera, search_corners(cell, reach), _MARGIN)
+
+
+def survey_pegs(
+    cell: PegCell, images: list[EdgeImage], fit: Fit, tools: Array, held: Sequence[Pose], *, domed: bool = False
+) -> Survey:
+    """Look at each peg of a board that has been fitted. Raises ActionError("board_not_found") if too few show."""
     board = _as_seen(cell, images, fit)
     scene = Scene(cell, images, board, peg_figure(cell, domed=domed), in_the_way(cell, board, tools, held))
     pegs = tuple(sorted(_from_the_front(scene), key=lambda sight: sight.number))
     seen = sum(sight.peg.is_seen for sight in pegs)
     if seen < (least := len(pegs) // 2 + 1):  # With fewer, a pattern could be matched a row out.
-        _refuse(f"only {seen} of its {len(pegs)} pegs were seen, and {least} are needed")
+        refuse_board(f"only {seen} of its {len(pegs)} pegs were seen, and {least} are needed")
     board = _at_depth_of_blocks(replace(scene, board=_with_own_pegs(cell, board, pegs)), pegs)
     return Survey(replace(scene, board=board, occluders=in_the_way(cell, board, tools, held)), fit, pegs)
 
 
-def _refuse(reason: str) -> NoReturn:
+def refuse_board(reason: str) -> NoReturn:
+    """Raise ActionError("board_not_found"), with advice."""
     message = f"The board was not found: {reason}. Check board.pose, board.pegs and the camera's view."
     raise ActionError("board_not_found", message)
 
 
-def _fit_board(
-    cell: PegCell, images: list[EdgeImage], peg: Figure, seed: Pose, tools: Array, blocks: Sequence[Pose]
+def fit_board(
+    cell: PegCell, images: list[EdgeImage], seed: Pose, tools: Array, blocks: Sequence[Pose], *, domed: bool = False
 ) -> Fit:
+    """Of its pegs and its rim together, from a rough pose. The tools and the blocks hide what is behind them."""
+    peg = peg_figure(cell, _SPACING, domed=domed)
     occluders = in_the_way(cell, BoardEstimate(seed, apply(seed, cell.board.peg_feet), 0.0), tools, blocks)
     return fit_model(images, board_model(cell, peg), occluders, seed, _SPREAD, _REACHES, shift_spread=_SHIFT_SPREAD)
 
