@@ -9,6 +9,7 @@ from dvrk_tasks.cli import options
 from dvrk_tasks.errors import InputError
 
 _MOST_VIEWS = 2
+_PICTURE_FLAGS = ("--picture", "--overlay", "--plot", "--output", "-o")
 
 
 def perceive(
@@ -32,7 +33,13 @@ def perceive(
     picture: Annotated[
         Path | None,
         typer.Option(
-            "--picture", "--overlay", "--plot", "--output", "-o", metavar="FILE", help="Draw the fit, as PNG, SVG or PDF."
+            "--picture",
+            "--overlay",
+            "--plot",
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Draw the fit, as PNG, SVG or PDF.",
         ),
     ] = None,
     as_json: options.Json = False,

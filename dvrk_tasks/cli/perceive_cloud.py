@@ -79,9 +79,8 @@ def _print(content: dict[str, Any]) -> None:
     for block in content["blocks"]:
         where = f"on peg {block['peg']}" if block["peg"] >= 0 else "loose"
         turn = math.degrees(block["rpy"][2])
-        print(
-            f"block {where:10} at {millimetres(block['xyz'])}, turned {turn:.1f} degrees, {block['rmse'] * 1000:.2f} mm RMS"
-        )
+        place = millimetres(block["xyz"])
+        print(f"block {where:10} at {place}, turned {turn:.1f} degrees, {block['rmse'] * 1000:.2f} mm RMS")
     for key, value in content["camera"].items():
         if value is not None:
             print(f"camera.{key} measures {value:.5f}")

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dvrk_tasks.arrays import Array
+from dvrk_tasks.perception.edges.outline_kernel import SHARP, SLACK
 from dvrk_tasks.perception.edges.placing_kernel import placed_outlines
 from dvrk_tasks.scene.prism import Prism
 
@@ -55,6 +56,22 @@ class Figure:
             sizes = np.array([solid.height, solid.corner, _GRAZING + _ROUNDED_AWAY * solid.edge_radius])
         poses = np.ascontiguousarray(poses).reshape(-1, 4, 4)
         return placed_outlines(self.wall, self.bore, self.heights, self.rims, field, sizes, poses, eye)
+
+
+@dataclass(frozen=True, eq=False)
+class Silhouette(Figure):
+    """Without the rims between two faces that both show. A shape that is well rounded has no edge there."""
+
+    @classmethod
+    def of(cls, figure: Figure) -> "Silhouette":
+        """Of the same shape."""
+        return cls(figure.wall, figure.bore, figure.heights, figure.rims, figure.solid)
+
+    def outlines(self, poses: Array, eye: Array) -> tuple[Array, Owners]:
+        """The edges at which it turns away from an eye."""
+        rows, owners = super().outlines(poses, eye)
+        turns_away = rows[:, SLACK] <= SHARP
+        return rows[turns_away], owners[turns_away]
 
 
 @lru_cache(maxsize=8)

@@ -7,7 +7,14 @@ import numpy as np
 from dvrk_tasks.arrays import Array, Pose
 from dvrk_tasks.perception.edges.fit import Model
 from dvrk_tasks.perception.edges.occlusion import Occluders
-from dvrk_tasks.perception.edges.outlines import SPACING, Figure, post_figure, prism_figure, rectangle_figure
+from dvrk_tasks.perception.edges.outlines import (
+    SPACING,
+    Figure,
+    Silhouette,
+    post_figure,
+    prism_figure,
+    rectangle_figure,
+)
 from dvrk_tasks.scene.obstacles import obstacles_of
 from dvrk_tasks.tasks.pegs.estimates import BoardEstimate
 from dvrk_tasks.tasks.pegs.settings import PegCell
@@ -24,9 +31,9 @@ def peg_figure(cell: PegCell, spacing: float = SPACING, *, domed: bool = False) 
     """Printed or worn pegs are often `domed`, though their drawings have flat tips."""
     board = cell.board
     radius = board.peg_diameter / 2
-    return post_figure(
-        radius, board.peg_height, min(radius, board.peg_height) if domed else board.tip_rounding, spacing
-    )
+    if domed:
+        return Silhouette.of(post_figure(radius, board.peg_height, min(radius, board.peg_height), spacing))
+    return post_figure(radius, board.peg_height, board.tip_rounding, spacing)
 
 
 def tip_height(cell: PegCell) -> float:

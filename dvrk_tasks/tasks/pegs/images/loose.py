@@ -45,7 +45,7 @@ def find_loose(scene: Scene, known: Sequence[Pose]) -> Iterator[Fit]:
     """Those whose outlines lie on edges that the board, its pegs and the known blocks do not explain."""
     shape = scene.cell.block.shape
     scene = scene.with_blocks(known)
-    scene = replace(scene, images=[image.without(_explained(scene, image, known)) for image in scene.images])
+    scene = replace(scene, images=[image.without(explained_edges(scene, image, known)) for image in scene.images])
     taken = [_middle(scene, pose) for pose in known]
     misses = 0
     for place in _likely_places(scene):
@@ -66,7 +66,7 @@ def _middle(scene: Scene, block: Pose) -> Array:
     return apply(block, block_model(scene.cell).middle)
 
 
-def _explained(scene: Scene, image: EdgeImage, blocks: Sequence[Pose]) -> Points:
+def explained_edges(scene: Scene, image: EdgeImage, blocks: Sequence[Pose]) -> Points:
     """Points along the edges that known things give."""
     cell = scene.cell
     board = scene.board.world_from_board

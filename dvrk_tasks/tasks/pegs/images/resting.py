@@ -85,7 +85,7 @@ def sight_peg(scene: Scene, peg: int) -> PegSight:
     lower = bare.lower or 0.0
     if min(bare.upper or 0.0, lower) >= _PLAINLY_BARE:
         return PegSight(peg, EMPTY, bare)
-    block = _fit_resting(scene, peg)
+    block = fit_resting(scene, peg)
     support = block.evidence.support()
     if block.evidence.in_view() >= LEAST_IN_VIEW and support >= max(FOUND, lower):
         reason = flaw(block)
@@ -140,7 +140,8 @@ def set_down(scene: Scene, peg: int, block: Fit) -> Fit:
     return fit_model(scene.images, block_model(scene.cell), scene.occluders, seed, _SPREAD, _REACHES[1:])
 
 
-def _fit_resting(scene: Scene, peg: int) -> Fit:
+def fit_resting(scene: Scene, peg: int) -> Fit:
+    """The best fit of a block that rests around a peg, however poor."""
     cell = scene.cell
     shape = cell.block.shape
     foot = scene.at_peg(peg)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.errors import ActionError
@@ -12,14 +13,17 @@ from dvrk_tasks.perception.edges.fit import Fit
 from dvrk_tasks.robot.lens import Lens, Picture
 from dvrk_tasks.robot.transforms import apply, inverse
 from dvrk_tasks.tasks.pegs.estimates import BLOCK, EMPTY, HIDDEN
-from dvrk_tasks.tasks.pegs.images.resting import seat_of, set_down
-from dvrk_tasks.tasks.pegs.images.still_survey import StillSurvey, blocks_at_pegs, survey_still
-from dvrk_tasks.tasks.pegs.images.tips import TIP_SPREAD, fit_tips, tip_of
+from dvrk_tasks.tasks.pegs.images.board import Survey
+from dvrk_tasks.tasks.pegs.images.resting import set_down
+from dvrk_tasks.tasks.pegs.images.scene import Scene
+from dvrk_tasks.tasks.pegs.images.still_survey import StillSurvey, survey_still
 from dvrk_tasks.tasks.pegs.images.wide_search import find_board
 from dvrk_tasks.tasks.pegs.settings import PegCell
 
 LOOSE = -1
 """In place of a peg's number, for a block that rests around none."""
+_MISSHAPEN = 0.0004
+"""By how much a printed kit differs from its drawing, as a standard deviation."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +72,11 @@ def examine_pictures(cell: PegCell, pictures: Sequence[Picture]) -> PictureFindi
         still = survey_still(cell, pictures, rough)
     except ActionError as error:
         return PictureFindings(failure=str(error), rejected=rough)
-    fit = still.survey.fit
-    board = Located(still.survey.scene.board.world_from_board, fit.place_error, fit.turn_error, fit.evidence.rmse)
+    survey = still.survey
+    pose = survey.scene.board.world_from_board
+    board = Located(pose, _board_deviation(survey, pose[:3, 3]), survey.fit.turn_error, survey.fit.evidence.rmse)
     blocks = sorted(_blocks(still), key=lambda block: block[0])
-    return PictureFindings(board, tuple(_pegs(still)), tuple(blocks))
+    return PictureFindings(board, tuple(_pegs(survey)), tuple(blocks))
 
 
 def pixels_of(cell: PegCell, lens: Lens, points: Points) -> Array:
@@ -79,40 +84,46 @@ def pixels_of(cell: PegCell, lens: Lens, points: Points) -> Array:
     return lens.project(apply(inverse(cell.world_from_camera), points))
 
 
-def _pegs(still: StillSurvey) -> Iterator[PicturedPeg]:
-    survey = still.survey
-    scene = survey.scene.with_blocks(blocks_at_pegs(survey))
-    seen = [sight.number for sight in survey.pegs if sight.peg.is_seen and sight.state != HIDDEN]
-    fits = fit_tips(scene, seen, domed=still.domed)
+def _pegs(survey: Survey) -> Iterator[PicturedPeg]:
+    scene = survey.scene
     for sight in survey.pegs:
-        fit = fits.get(sight.number)
-        tip = tip_of(scene, sight.number, fit)
-        deviation = math.hypot(fit.place_error if fit else TIP_SPREAD, _board_deviation(still, tip))
+        is_seen = sight.peg.is_seen and sight.state != HIDDEN
+        expected = apply(scene.at_peg(sight.number), np.array([0.0, 0.0, scene.cell.board.peg_height]))
+        tip = sight.peg.tip if is_seen else expected
+        deviation = math.hypot(sight.peg.error if is_seen else _MISSHAPEN, _board_deviation(survey, tip))
         reason = "" if sight.state in (BLOCK, EMPTY) else sight.reason
-        yield PicturedPeg(tip, deviation, fit is not None, sight.state, reason)
+        yield PicturedPeg(tip, deviation, is_seen, sight.state, reason)
 
 
 def _blocks(still: StillSurvey) -> Iterator[tuple[int, Located]]:
     survey = still.survey
+    scene = survey.scene
     for sight in survey.pegs:
         if sight.block and sight.state == BLOCK:
-            yield sight.number, _located(still, set_down(survey.around(sight.number), sight.number, sight.block))
+            seated = set_down(survey.around(sight.number), sight.number, sight.block)
+            yield sight.number, _on_the_board(survey, seated)
         elif sight.block and sight.is_perched:
-            yield LOOSE, _located(still, sight.block)
-    for fit in still.loose:
-        yield LOOSE, _located(still, fit)
+            yield LOOSE, _on_the_board(survey, sight.block)
+    for block in still.loose:
+        depth = _depth_deviation(scene, block.pose[:3, 3], 2 * scene.cell.block.shape.side)
+        yield LOOSE, Located(block.pose, math.hypot(block.place_error, depth), block.turn_error, block.evidence.rmse)
 
 
-def _located(still: StillSurvey, block: Fit) -> Located:
-    """A block is sought from the board's pose, and so shares its doubt."""
-    place = math.hypot(block.place_error, _board_deviation(still, block.pose[:3, 3]))
-    turn = math.hypot(block.turn_error, still.survey.fit.turn_error)
+def _on_the_board(survey: Survey, block: Fit) -> Located:
+    """Such a block is sought from the board's pose, and so shares its doubt."""
+    place = math.hypot(block.place_error, _board_deviation(survey, block.pose[:3, 3]))
+    turn = math.hypot(block.turn_error, survey.fit.turn_error)
     return Located(block.pose, place, turn, block.evidence.rmse)
 
 
-def _board_deviation(still: StillSurvey, place: Array) -> float:
+def _board_deviation(survey: Survey, place: Array) -> float:
     """Of a point that is fixed to the board."""
-    survey = still.survey
-    arm = place - survey.scene.board.pegs.mean(axis=0)
-    slopes = np.hstack([np.eye(3), np.cross(np.eye(3), arm).T])
-    return math.sqrt(np.linalg.eigvalsh(slopes @ survey.fit.covariance @ slopes.T)[-1])
+    feet = survey.scene.board.pegs
+    slopes = np.hstack([np.eye(3), np.cross(np.eye(3), place - feet.mean(axis=0)).T])
+    fitted = math.sqrt(np.linalg.eigvalsh(slopes @ survey.fit.covariance @ slopes.T)[-1])
+    return math.hypot(fitted, _depth_deviation(survey.scene, place, float(pdist(feet).max())))
+
+
+def _depth_deviation(scene: Scene, place: Array, size: float) -> float:
+    """In one picture, a body that is larger than the cell says seems nearer by the same share."""
+    return math.dist(place, scene.eye) * _MISSHAPEN / size if len(scene.images) == 1 else 0.0

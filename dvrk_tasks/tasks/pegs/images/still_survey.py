@@ -3,24 +3,32 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from dvrk_tasks.arrays import NO_CAPSULES, Pose
-from dvrk_tasks.perception.edges.fit import Fit, fit_model
+from dvrk_tasks.perception.edges.fit import Fit
+from dvrk_tasks.perception.edges.image import EdgeImage
+from dvrk_tasks.perception.edges.outlines import Figure, Silhouette
 from dvrk_tasks.robot.lens import Picture
-from dvrk_tasks.tasks.pegs.estimates import BLOCK
 from dvrk_tasks.tasks.pegs.images.board import Survey, board_images, fit_board, survey_pegs
 from dvrk_tasks.tasks.pegs.images.board_search import Reach
-from dvrk_tasks.tasks.pegs.images.kit import block_model
+from dvrk_tasks.tasks.pegs.images.carried import at_any_height, carried_candidates
+from dvrk_tasks.tasks.pegs.images.kit import peg_figure
 from dvrk_tasks.tasks.pegs.images.loose import find_loose
+from dvrk_tasks.tasks.pegs.images.one_picture import may_rest, reconsidered
+from dvrk_tasks.tasks.pegs.images.peg_fit import fit_peg
 from dvrk_tasks.tasks.pegs.images.scene import Scene
-from dvrk_tasks.tasks.pegs.images.tips import are_domed
+from dvrk_tasks.tasks.pegs.images.soundness import merit
+from dvrk_tasks.tasks.pegs.images.standing_out import stands_out
 from dvrk_tasks.tasks.pegs.images.wide_search import with_board_at
 from dvrk_tasks.tasks.pegs.settings import PegCell
 
 _AROUND = Reach(0.04, 0.0)
 """Holds the board's rim, and blocks that lie beside it or are carried over it."""
-_ANY_HEIGHT = (0.03, 0.03, 0.03, 0.3, 0.3, 0.3)
-"""The spread of a block that may be carried."""
-_REACHES = (0.0008, 0.0005, 0.0005)
+_FINE_SPACING = 0.0003
+_FALLEN_SHARE = 0.6
+_FALLEN_LEAD = 0.25
+"""For `stands_out`, in one picture. A block on its side is little but straight lines, as pegs' shadows are."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,41 +36,67 @@ class StillSurvey:
     """A survey, and what it found besides."""
 
     survey: Survey
-    domed: bool
-    """Whether the pegs' tips are half balls, whatever the cell says."""
     loose: tuple[Fit, ...]
-    """Blocks that are at no peg: fallen, or carried."""
+    """Blocks that are at no peg: carried, or fallen."""
 
 
 def survey_still(cell: PegCell, pictures: Sequence[Picture], rough: Pose) -> StillSurvey:
     """From a pose of the board that is nearly right. Raises ActionError("board_not_found")."""
     cell = with_board_at(cell, rough)
     images = board_images(cell, pictures, _AROUND)
-    survey = survey_pegs(cell, images, fit_board(cell, images, rough, NO_CAPSULES, []), NO_CAPSULES, [])
+    survey = _survey(cell, images, fit_board(cell, images, rough, NO_CAPSULES, []), [], domed=False)
+
     # The blocks hide much of their pegs. Once they are known, their edges no longer pull at the board.
-    blocks = blocks_at_pegs(survey)
-    domed = are_domed(survey.scene.with_blocks(blocks))
+    blocks = _blocks_at_pegs(survey)
+    domed = _are_domed(survey.scene.with_blocks(blocks))
     board = fit_board(cell, images, survey.fit.pose, NO_CAPSULES, blocks, domed=domed)
-    survey = survey_pegs(cell, images, board, NO_CAPSULES, [], domed=domed)
-    loose = _loose_blocks(survey)
+    survey = _survey(cell, images, board, [], domed=domed)
+
+    loose = _loose_blocks(survey.scene, _blocks_at_pegs(survey))
     if loose:
-        survey = survey_pegs(cell, images, board, NO_CAPSULES, [fit.pose for fit in loose], domed=domed)
-    return StillSurvey(survey, domed, loose)
+        survey = _survey(cell, images, board, [block.pose for block in loose], domed=domed)
+    return StillSurvey(survey, tuple(loose))
 
 
-def blocks_at_pegs(survey: Survey) -> list[Pose]:
-    """Resting or perched, however well they fit."""
+def _survey(cell: PegCell, images: list[EdgeImage], board: Fit, loose: Sequence[Pose], *, domed: bool) -> Survey:
+    survey = survey_pegs(cell, images, board, NO_CAPSULES, loose, domed=domed)
+    return reconsidered(survey) if len(images) == 1 else survey
+
+
+def _blocks_at_pegs(survey: Survey) -> list[Pose]:
     return [sight.block.pose for sight in survey.pegs if sight.block]
 
 
-def _loose_blocks(survey: Survey) -> tuple[Fit, ...]:
-    known = blocks_at_pegs(survey)
-    scene = survey.scene
-    if len(known) >= scene.cell.board.blocks:
-        return ()
-    return tuple(_at_any_height(scene.with_blocks(known), fit) for fit in find_loose(scene, known))
+def _are_domed(scene: Scene) -> bool:
+    """Whether half balls lie on more edges than the tips that the cell describes."""
+
+    def support(figure: Figure) -> float:
+        shaped = replace(scene, peg=Silhouette.of(figure))
+        return sum(fit_peg(shaped, peg).upper or 0.0 for peg in range(len(scene.board.pegs)))
+
+    return support(peg_figure(scene.cell, _FINE_SPACING, domed=True)) > support(peg_figure(scene.cell, _FINE_SPACING))
 
 
-def _at_any_height(scene: Scene, fit: Fit) -> Fit:
-    """The search takes a block to lie near the board. Without that, its uncertainty is what the pictures leave."""
-    return fit_model(scene.images, block_model(scene.cell), scene.occluders, fit.pose, _ANY_HEIGHT, _REACHES)
+def _loose_blocks(scene: Scene, known: list[Pose]) -> list[Fit]:
+    """Carried ones, and then fallen ones, until there are as many blocks as the cell has."""
+    missing = scene.cell.board.blocks - len(known)
+    is_pair = len(scene.images) > 1
+    around = scene.with_blocks(known)
+    found: list[Fit] = []
+    if missing > 0:
+        for block in sorted(carried_candidates(scene, known), key=merit, reverse=True):
+            if stands_out(around, block) and _is_new(scene, block, found) and (is_pair or not may_rest(scene, block)):
+                found.append(block)
+    if missing > len(found):
+        for block in find_loose(scene, [*known, *(each.pose for each in found)]):
+            if is_pair or (stands_out(around, block, _FALLEN_SHARE, _FALLEN_LEAD) and not may_rest(scene, block)):
+                found.append(at_any_height(around, block))
+    return found[:missing]
+
+
+def _is_new(scene: Scene, block: Fit, found: Sequence[Fit]) -> bool:
+    """Two fits that are in one line of sight are of one block."""
+    ray = block.pose[:3, 3] - scene.eye
+    ray /= np.linalg.norm(ray)
+    gaps = (np.linalg.norm(np.cross(other.pose[:3, 3] - scene.eye, ray)) for other in found)
+    return all(gap > scene.cell.block.shape.corner for gap in gaps)
