@@ -1,9 +1,8 @@
 """A survey of saved pictures, which takes its time. Nothing says where the tools are, or what they hold."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
+from itertools import chain
 
 from dvrk_tasks.arrays import NO_CAPSULES, Pose
 from dvrk_tasks.perception.edges.fit import Fit
@@ -13,11 +12,12 @@ from dvrk_tasks.robot.lens import Picture
 from dvrk_tasks.tasks.pegs.images.board import Survey, board_images, fit_board, survey_pegs
 from dvrk_tasks.tasks.pegs.images.board_search import Reach
 from dvrk_tasks.tasks.pegs.images.carried import at_any_height, carried_candidates
+from dvrk_tasks.tasks.pegs.images.in_line import are_in_line, may_rest
 from dvrk_tasks.tasks.pegs.images.kit import peg_figure
 from dvrk_tasks.tasks.pegs.images.loose import find_loose
-from dvrk_tasks.tasks.pegs.images.one_picture import may_rest, reconsidered
 from dvrk_tasks.tasks.pegs.images.peg_fit import fit_peg
 from dvrk_tasks.tasks.pegs.images.scene import Scene
+from dvrk_tasks.tasks.pegs.images.second_look import reconsidered
 from dvrk_tasks.tasks.pegs.images.soundness import merit
 from dvrk_tasks.tasks.pegs.images.standing_out import stands_out
 from dvrk_tasks.tasks.pegs.images.wide_search import with_board_at
@@ -54,13 +54,13 @@ def survey_still(cell: PegCell, pictures: Sequence[Picture], rough: Pose) -> Sti
 
     loose = _loose_blocks(survey.scene, _blocks_at_pegs(survey))
     if loose:
-        survey = _survey(cell, images, board, [block.pose for block in loose], domed=domed)
+        survey = _survey(cell, images, board, loose, domed=domed)
     return StillSurvey(survey, tuple(loose))
 
 
-def _survey(cell: PegCell, images: list[EdgeImage], board: Fit, loose: Sequence[Pose], *, domed: bool) -> Survey:
-    survey = survey_pegs(cell, images, board, NO_CAPSULES, loose, domed=domed)
-    return reconsidered(survey) if len(images) == 1 else survey
+def _survey(cell: PegCell, images: list[EdgeImage], board: Fit, loose: Sequence[Fit], *, domed: bool) -> Survey:
+    in_the_way = [block.pose for block in loose]
+    return reconsidered(survey_pegs(cell, images, board, NO_CAPSULES, in_the_way, domed=domed), loose)
 
 
 def _blocks_at_pegs(survey: Survey) -> list[Pose]:
@@ -79,24 +79,27 @@ def _are_domed(scene: Scene) -> bool:
 
 def _loose_blocks(scene: Scene, known: list[Pose]) -> list[Fit]:
     """Carried ones, and then fallen ones, until there are as many blocks as the cell has."""
-    missing = scene.cell.board.blocks - len(known)
-    is_pair = len(scene.images) > 1
-    around = scene.with_blocks(known)
+    missing = max(scene.cell.board.blocks - len(known), 0)
     found: list[Fit] = []
-    if missing > 0:
-        for block in sorted(carried_candidates(scene, known), key=merit, reverse=True):
-            if stands_out(around, block) and _is_new(scene, block, found) and (is_pair or not may_rest(scene, block)):
-                found.append(block)
-    if missing > len(found):
-        for block in find_loose(scene, [*known, *(each.pose for each in found)]):
-            if is_pair or (stands_out(around, block, _FALLEN_SHARE, _FALLEN_LEAD) and not may_rest(scene, block)):
-                found.append(at_any_height(around, block))
-    return found[:missing]
+    for block in chain(_carried(scene, known), _fallen(scene, known)) if missing else ():
+        is_doubtful = len(scene.images) == 1 and may_rest(scene, block)
+        if not is_doubtful and not any(are_in_line(scene, block, other) for other in found):
+            found.append(block)
+        if len(found) == missing:
+            break
+    return found
 
 
-def _is_new(scene: Scene, block: Fit, found: Sequence[Fit]) -> bool:
-    """Two fits that are in one line of sight are of one block."""
-    ray = block.pose[:3, 3] - scene.eye
-    ray /= np.linalg.norm(ray)
-    gaps = (np.linalg.norm(np.cross(other.pose[:3, 3] - scene.eye, ray)) for other in found)
-    return all(gap > scene.cell.block.shape.corner for gap in gaps)
+def _carried(scene: Scene, known: Sequence[Pose]) -> Iterator[Fit]:
+    for block in sorted(carried_candidates(scene, known), key=merit, reverse=True):
+        if stands_out(scene.with_blocks(known), block):
+            yield block
+
+
+def _fallen(scene: Scene, known: Sequence[Pose]) -> Iterator[Fit]:
+    around = scene.with_blocks(known)
+    for block in find_loose(scene, known):
+        if len(scene.images) > 1:
+            yield block
+        elif stands_out(around, block, _FALLEN_SHARE, _FALLEN_LEAD):
+            yield at_any_height(around, block)

@@ -14,7 +14,7 @@ from dvrk_tasks.arrays import NO_CAPSULES, Array, Pose
 from dvrk_tasks.perception.edges.fit import Fit
 from dvrk_tasks.perception.edges.search import either_way, grid
 from dvrk_tasks.robot.lens import Picture
-from dvrk_tasks.robot.transforms import to_rpy, translation
+from dvrk_tasks.robot.transforms import rotation, to_rpy, translation
 from dvrk_tasks.scene.settings import Placement
 from dvrk_tasks.tasks.pegs.images.board import OUT_OF_VIEW, board_images, fit_board, refuse_board
 from dvrk_tasks.tasks.pegs.images.board_search import Reach, rough_poses
@@ -30,16 +30,22 @@ _DISTANCES = (1.0, 0.93, 1.07)
 """As shares of the cell's."""
 _TILTS = np.radians([0.0, -10.0, 10.0])
 """Of the board, towards the camera."""
+_CONVINCING = 0.6
+"""Of the board's outline on edges. With less it may lie the other way round, where many pegs still match."""
+_CLEARLY_BETTER = 1.15
+"""By which the other way round must win, since some boards look the same both ways."""
 
 
 def find_board(cell: PegCell, pictures: Sequence[Picture]) -> Fit:
     """The best fit, however poor. Raises ActionError("board_not_found") if no start is in view."""
-    fits = [fit for start in _starts(cell) for fit in _fits_from(with_board_at(cell, start), pictures)]
-    if not fits:
+    best = _best_fit(cell, pictures)
+    if best is None:
         refuse_board(OUT_OF_VIEW)
-    best = max(fits, key=_merit)
-    # From here, the board's tilt and distance are in the middle of what is searched.
-    return max([best, *_fits_from(with_board_at(cell, best.pose), pictures)], key=_merit)
+    if best.evidence.support() < _CONVINCING:
+        turned = _best_fit(with_board_at(cell, cell.board.pose.matrix @ rotation(2, math.pi)), pictures)
+        if turned and _merit(turned) > _CLEARLY_BETTER * _merit(best):
+            return turned
+    return best
 
 
 def with_board_at(cell: PegCell, world_from_board: Pose) -> PegCell:
@@ -52,6 +58,15 @@ def with_board_at(cell: PegCell, world_from_board: Pose) -> PegCell:
 def placement(pose: Pose) -> Placement:
     """A pose as a cell holds it."""
     return Placement().changed(xyz=tuple(pose[:3, 3].tolist()), rpy=tuple(to_rpy(pose)))
+
+
+def _best_fit(cell: PegCell, pictures: Sequence[Picture]) -> Fit | None:
+    fits = [fit for start in _starts(cell) for fit in _fits_from(with_board_at(cell, start), pictures)]
+    if not fits:
+        return None
+    best = max(fits, key=_merit)
+    # From here, the board's tilt and distance are in the middle of what is searched.
+    return max([best, *_fits_from(with_board_at(cell, best.pose), pictures)], key=_merit)
 
 
 def _merit(fit: Fit) -> float:

@@ -1,15 +1,13 @@
-"""A second look at doubtful pegs, where there is one picture, and so no depth but from a block's size."""
+"""A second look at doubtful pegs. A robot would move its tools and look again, but a saved picture is all there is."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from dvrk_tasks.perception.edges.fit import Fit
-from dvrk_tasks.robot.transforms import apply, inverse
 from dvrk_tasks.tasks.pegs.estimates import BLOCK, EMPTY, HIDDEN, PERCHED
 from dvrk_tasks.tasks.pegs.images.board import Survey
 from dvrk_tasks.tasks.pegs.images.carried import at_any_height
-from dvrk_tasks.tasks.pegs.images.kit import block_model
+from dvrk_tasks.tasks.pegs.images.in_line import pegs_it_may_be_on
 from dvrk_tasks.tasks.pegs.images.peg_fit import fit_peg
 from dvrk_tasks.tasks.pegs.images.resting import PegSight, fit_resting, rise_of
 from dvrk_tasks.tasks.pegs.images.scene import Scene
@@ -20,26 +18,18 @@ _LOW = 0.2
 """Of a peg's height. A block whose size puts it lower is not being carried over the pegs."""
 
 
-def reconsidered(survey: Survey) -> Survey:
-    """No block is then `perched`: one picture cannot tell that from a block that is carried past."""
-    for sight in survey.pegs:
-        if sight.state in (HIDDEN, PERCHED):
-            second = _second_look(survey.around(sight.number), sight)
-            survey = replace(survey, pegs=tuple(second if each is sight else each for each in survey.pegs))
+def reconsidered(survey: Survey, loose: Sequence[Fit]) -> Survey:
+    """One picture cannot tell a block that is stuck on a peg from one that is carried past. Such a peg is hidden."""
+    is_single = len(survey.scene.images) == 1
+    crossed = {peg for block in loose for peg in pegs_it_may_be_on(survey.scene, block)} if is_single else set()
+    for first in survey.pegs:
+        sight = first
+        if sight.state == HIDDEN or (sight.state == PERCHED and is_single):
+            sight = _second_look(survey.around(sight.number), sight)
+        if sight.state == EMPTY and sight.number in crossed:
+            sight = replace(sight, state=HIDDEN)
+        survey = replace(survey, pegs=tuple(sight if each is first else each for each in survey.pegs))
     return survey
-
-
-def may_rest(scene: Scene, block: Fit) -> bool:
-    """Whether a block is in line with a peg's seat, and too small to be surely above the pegs."""
-    cell = scene.cell
-    board_from_world = inverse(scene.board.world_from_board)
-    middle = block_model(cell).middle
-    place = apply(board_from_world @ block.pose, middle)
-    ray = place - apply(board_from_world, scene.eye)
-    rise = place[2] - middle[2]
-    lowered = place - rise / ray[2] * ray
-    nearest = np.linalg.norm(cell.board.peg_feet[:, :2] - lowered[:2], axis=1).min()
-    return bool(rise < cell.board.peg_height and nearest < cell.block.shape.side)
 
 
 def _second_look(scene: Scene, sight: PegSight) -> PegSight:
