@@ -6,6 +6,7 @@ survey's reach. So the survey's search is begun from many poses, and the best fi
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -31,7 +32,7 @@ _DISTANCES = (1.0, 0.93, 1.07)
 _TILTS = np.radians([0.0, -10.0, 10.0])
 """Of the board, towards the camera."""
 _CONVINCING = 0.6
-"""Of the board's outline on edges. With less it may lie the other way round, where many pegs still match."""
+"""Of the board's outline on edges. With less, the search goes on: many pegs match even the wrong way round."""
 _CLEARLY_BETTER = 1.15
 """By which the other way round must win, since some boards look the same both ways."""
 
@@ -61,7 +62,13 @@ def placement(pose: Pose) -> Placement:
 
 
 def _best_fit(cell: PegCell, pictures: Sequence[Picture]) -> Fit | None:
-    fits = [fit for start in _starts(cell) for fit in _fits_from(with_board_at(cell, start), pictures)]
+    """Other distances and tilts are tried only until a fit convinces."""
+    fits: list[Fit] = []
+    for share, tilt in product(_DISTANCES, _TILTS):
+        for start in _starts(cell, share, tilt):
+            fits += _fits_from(with_board_at(cell, start), pictures)
+        if fits and max(fits, key=_merit).evidence.support() >= _CONVINCING:
+            break
     if not fits:
         return None
     best = max(fits, key=_merit)
@@ -80,18 +87,17 @@ def _fits_from(cell: PegCell, pictures: Sequence[Picture]) -> list[Fit]:
     return [fit_board(cell, images, pose, NO_CAPSULES, []) for pose in rough_poses(cell, images, _REACH)]
 
 
-def _starts(cell: PegCell) -> Iterator[Pose]:
-    """Poses of the board: tilted, moved along the line of sight, and swung about the camera."""
+def _starts(cell: PegCell, share: float, tilt: float) -> Iterator[Pose]:
+    """Poses of the board: tilted, at a share of its distance, and swung about the camera."""
     stated = cell.board.pose.matrix
     camera = cell.world_from_camera
     eye = camera[:3, 3]
     ray = stated[:3, 3] - eye
     distance = max(float(np.linalg.norm(ray)), _AIM_STEP)
     aims = either_way(_AIM_ERROR, max(_AIM_STEP / distance, _AIM_ERROR / 2))
+    moved = translation((share - 1) * ray) @ _turn_about(stated[:3, 3], tilt * camera[:3, 0]) @ stated
     for aim in grid(aims, aims):
-        swing = _turn_about(eye, camera[:3, :2] @ aim)
-        for share, tilt in grid(np.array(_DISTANCES), _TILTS):
-            yield swing @ translation((share - 1) * ray) @ _turn_about(stated[:3, 3], tilt * camera[:3, 0]) @ stated
+        yield _turn_about(eye, camera[:3, :2] @ aim) @ moved
 
 
 def _turn_about(point: Array, rotation_vector: Array) -> Pose:
