@@ -107,6 +107,13 @@ def test_one_picture_from_a_wrong_start_says_what_is_hidden_and_how_sure_it_is(t
         assert math.dist(peg["tip"], tip) < 3 * peg["position_deviation"] < 0.005
 
 
+def test_a_pair_that_is_swapped_is_not_believed(saved):
+    swapped = "--image right.png --image left.png --camera-info left.yaml --camera-info right.yaml"
+    found = report(f"--cell stereo {swapped}", status=1)
+    assert found["pegs"] == []
+    assert "left picture comes first" in found["failure"]
+
+
 def test_the_overlay_is_drawn_when_no_board_is_found(blank):
     found = report(f"--cell stereo {BLANK} --picture found.png", status=1)
     assert (found["board"], found["pegs"], found["blocks"]) == (None, [], [])

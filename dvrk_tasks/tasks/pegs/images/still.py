@@ -24,6 +24,7 @@ LOOSE = -1
 """In place of a peg's number, for a block that rests around none."""
 _MISSHAPEN = 0.0004
 """By how much a printed kit differs from its drawing, as a standard deviation."""
+_PAIR_ADVICE = " Check also that the left picture comes first, and that the calibration is this pair's."
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,8 @@ def examine_pictures(cell: PegCell, pictures: Sequence[Picture]) -> PictureFindi
         rough = find_board(cell, pictures).pose
         still = survey_still(cell, pictures, rough)
     except ActionError as error:
-        return PictureFindings(failure=str(error), rejected=rough)
+        advice = _PAIR_ADVICE if len(pictures) > 1 else ""
+        return PictureFindings(failure=str(ActionError(error.code, error.message + advice)), rejected=rough)
     survey = still.survey
     pose = survey.scene.board.world_from_board
     board = Located(pose, _board_deviation(survey, pose[:3, 3]), survey.fit.turn_error, survey.fit.evidence.rmse)
