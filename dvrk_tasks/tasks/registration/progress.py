@@ -11,10 +11,10 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from dvrk_tasks.actions.context import Context
+from dvrk_tasks.actions.images import Image, take_image
 from dvrk_tasks.arrays import Array, Joints, Points, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.motion.trajectory import Trajectory
-from dvrk_tasks.perception.quality import thinned
 from dvrk_tasks.robot.devices import Region
 from dvrk_tasks.robot.model import INSERTION, JAW
 from dvrk_tasks.robot.transforms import apply, inverse, translation
@@ -22,26 +22,18 @@ from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.collision import LEVERS, CollisionModel
 from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.world import Correction, Sighting
-from dvrk_tasks.tasks.registration.board_outline import find_board
 from dvrk_tasks.tasks.registration.drawing_back import draw_back
-from dvrk_tasks.tasks.registration.landmarks import landmarks_of
+from dvrk_tasks.tasks.registration.landmarks import landmarks_of, refuse_unpainted
 from dvrk_tasks.tasks.registration.matching import moved_by, nearest_within
-from dvrk_tasks.tasks.registration.seen_space import SeenSpace, without_balls
+from dvrk_tasks.tasks.registration.overview import Space, take_overview
 from dvrk_tasks.tasks.registration.sighted_arm import SightedArm
 from dvrk_tasks.tasks.registration.tool_balls import SIGMAS, tool_balls
 from dvrk_tasks.tasks.registration.widening import Widening
 from dvrk_tasks.tasks.registration.work_space import work_places
 
-_WHOLE_IMAGE = Region(np.zeros(3), 1.0)
-"""A ball around the camera itself, which every ray passes through."""
-_CLOUD_POINTS = 150_000
-_FEWEST_POINTS = 1000
 _STRAY = 0.003
 """How far from its expected place a landmark may be seen, beyond the base's uncertainty."""
 _MOVED = 0.001
-_SHADOW = 0.025
-"""How far beside a tool its shadow may fall, as the camera sees it."""
-_BALLS_A_REGION = 5
 
 
 class Progress:
@@ -51,20 +43,17 @@ class Progress:
         cell: Cell = context.cell
         self._cell = cell
         self._context = context
-        self._landmarks = landmarks_of(cell)
+        refuse_unpainted(cell)
         self._rng = np.random.default_rng(context.seed)
         self._first_joints = self._joints()
-        points, colours = self._capture([_WHOLE_IMAGE])
-        if len(points) < _FEWEST_POINTS:
-            raise ActionError("no_image", "The camera's image is all but blank.")
-        cloud = thinned(points, _CLOUD_POINTS)
-        self.world_from_camera = cell.board.pose.matrix @ inverse(find_board(cell, cloud))
-        self._cloud = apply(self.world_from_camera, cloud)
-        self._space: SeenSpace | None = None
+        self._overview = take_overview(context)
+        self._landmarks = landmarks_of(cell, self._overview.image.second_eye)
+        self.world_from_camera = self._overview.world_from_camera
+        self._space: Space | None = None
         self.arms: dict[str, SightedArm] = {}
         """Those that have been told apart from the others."""
 
-        self._unclaimed = self._found(points, colours)
+        self._unclaimed = self._found(self._overview.image)
         """What could be a landmark of any other arm."""
         if not len(self._unclaimed):
             raise self._unseen("any tool")
@@ -80,7 +69,9 @@ class Progress:
         """An arm's landmarks are those that have moved with it along its shaft, since the first image."""
         now = self._context.world().arm(arm).measured
         earlier = self._first_joints[arm]
-        sighted = SightedArm(self._cell.arms[arm], self._landmarks, self.world_from_camera, self._cell.camera.noise)
+        camera = self.world_from_camera
+        errors = self._overview.range_errors
+        sighted = SightedArm(self._cell.arms[arm], self._landmarks, camera, self._cell.camera.noise, errors)
         shifts = sighted.expected(now) - sighted.expected(earlier)
         if not len(self._unclaimed):
             raise self._unseen(f"{arm}'s tool")
@@ -121,7 +112,7 @@ class Progress:
         arms = {name: self._sighted(name) for name in (arm, *self._cell.arms.names)}
         world = self._context.world()
         cell = corrected(self._cell, world)
-        self._space = self._space or self._seen_space(CollisionModel(cell, world))
+        self._space = self._space or self._free_space(CollisionModel(cell, world))
         return Widening(cell, world, arm, arms, self._space)
 
     def uncertainty(self, arm: str) -> float:
@@ -146,18 +137,11 @@ class Progress:
         """`world_from_base` of every arm."""
         return {arm: self._sighted(arm).fit.world_from_base for arm in self._cell.arms.names}
 
-    def _seen_space(self, model: CollisionModel) -> SeenSpace:
-        """The tools hid and shaded a part of the first image. Now that they are parked, that is taken again."""
-
+    def _free_space(self, model: CollisionModel) -> Space:
         def tools_at(joints: dict[str, Joints]) -> Array:
             return np.vstack([tool_balls(model, n, arm.fit, joints[n][None])[0] for n, arm in self.arms.items()])
 
-        at_first = tools_at(self._first_joints)
-        centres = apply(inverse(self.world_from_camera), at_first[:, :3])
-        regions = [*map(Region, centres, (at_first[:, 3] + _SHADOW).tolist())][::_BALLS_A_REGION]
-        uncovered = apply(self.world_from_camera, thinned(self._capture(regions)[0], _CLOUD_POINTS))
-        clouds = without_balls(self._cloud, at_first), without_balls(uncovered, tools_at(self._joints()))
-        return SeenSpace(np.vstack(clouds), self.world_from_camera, self._cell.board.pose.matrix)
+        return self._overview.space(tools_at(self._first_joints), tools_at(self._joints()))
 
     def _sighted(self, arm: str) -> SightedArm:
         if arm not in self.arms:
@@ -167,20 +151,14 @@ class Progress:
     def _joints(self) -> dict[str, Joints]:
         return {arm.name: arm.measured for arm in self._context.world().arms}
 
-    def _capture(self, regions: list[Region]) -> tuple[Points, Array]:
-        points, colours = self._context.camera.capture_coloured(regions)
-        if not len(points):
-            raise ActionError("no_image", "The camera's image is blank.")
-        return points, colours
-
-    def _found(self, points: Points, colours: Array) -> Points:
-        return apply(self.world_from_camera, self._landmarks.find(points, colours))
+    def _found(self, image: Image) -> Points:
+        return apply(self.world_from_camera, self._landmarks.find(image))
 
     def _look(self, places: Points, reaches: Array) -> Points:
         """What could be a landmark, within reach of some places."""
         centres = apply(inverse(self.world_from_camera), places)
         radii = reaches + self._landmarks.radius
-        return self._found(*self._capture([*map(Region, centres, radii.tolist())]))
+        return self._found(take_image(self._context, [*map(Region, centres, radii.tolist())]))
 
     def _believe(self, arm: str) -> None:
         """The motion server's margins are to grow with the uncertainty where the tool is now."""

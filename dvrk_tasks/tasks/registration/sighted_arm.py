@@ -10,7 +10,7 @@ from dvrk_tasks.robot.model import INSERTION
 from dvrk_tasks.robot.transforms import angle_between, apply, inverse
 from dvrk_tasks.scene.arms import ArmSettings, CalibratedArm
 from dvrk_tasks.scene.placements import placement_of
-from dvrk_tasks.tasks.registration.base_fit import BaseFit, Noise, fit_base
+from dvrk_tasks.tasks.registration.base_fit import BaseFit, Noise, RangeErrors, fit_base
 from dvrk_tasks.tasks.registration.landmarks import Landmarks
 
 _CALIBRATED = 0.00025
@@ -28,11 +28,13 @@ class SightedArm:
     fit: BaseFit
     """It exists once `add` has been called."""
 
-    def __init__(self, entered: ArmSettings, landmarks: Landmarks, world_from_camera: Pose, noise: float) -> None:
+    def __init__(
+        self, entered: ArmSettings, landmarks: Landmarks, world_from_camera: Pose, noise: float, ranges: RangeErrors
+    ) -> None:
         self._entered = entered
         self._landmarks = landmarks
         self._world_from_camera = world_from_camera
-        self._noise = Noise(_CALIBRATED if isinstance(entered, CalibratedArm) else _UNCALIBRATED, noise)
+        self._noise = Noise(_CALIBRATED if isinstance(entered, CalibratedArm) else _UNCALIBRATED, noise, ranges)
         self.eye: Array = world_from_camera[:3, 3]
         """The camera's place."""
         self.settings = entered

@@ -19,7 +19,7 @@ from dvrk_tasks.scene.collision import LEVERS, CollisionModel
 from dvrk_tasks.scene.tool import tip_position, tool_sweep
 from dvrk_tasks.scene.unseen import unseen_ceiling
 from dvrk_tasks.scene.world import ArmState, World
-from dvrk_tasks.tasks.registration.seen_space import SeenSpace
+from dvrk_tasks.tasks.registration.overview import Space
 from dvrk_tasks.tasks.registration.sighted_arm import SightedArm
 from dvrk_tasks.tasks.registration.tool_balls import SIGMAS, gaps_between, tool_balls, tool_end
 
@@ -48,7 +48,7 @@ _SHORT_OF = np.arange(0.0, 0.04, 0.005)
 class Widening:
     """One arm's choices, in a cell whose arms are where the looks put them."""
 
-    def __init__(self, cell: Cell, world: World, arm: str, arms: Mapping[str, SightedArm], space: SeenSpace) -> None:
+    def __init__(self, cell: Cell, world: World, arm: str, arms: Mapping[str, SightedArm], space: Space) -> None:
         self._cell = cell
         self._world = world
         self._arm = arm
@@ -101,7 +101,7 @@ class Widening:
         return _keeps_clear(self._space.gaps(balls)) and _keeps_clear(gaps_between(balls, self._others))
 
     def _may_be_hidden(self, places: Points) -> NDArray[np.bool_]:
-        """By another tool, from the camera or from its projector, which is somewhere beside it."""
+        """By another tool, from the camera or from its projector or second lens, which is somewhere beside it."""
         towards_camera = (self._sighted.eye - places)[:, None]
         towards_camera /= np.linalg.norm(towards_camera, axis=2, keepdims=True)
         offsets = self._other_shapes[:, :3] - places[:, None]
