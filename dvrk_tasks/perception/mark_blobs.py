@@ -82,12 +82,15 @@ class _View:
         self.kinds = np.array([blob.mark * len(_CUTS) + _CUTS.index(blob.cut) for blob in self.blobs])
 
 
-def find_stereo_patches(cell: Cell, pair: Sequence[Picture]) -> list[Patch]:
-    """All that both lenses see, and that could be a mark of some tool."""
+def find_stereo_patches(cell: Cell, pair: Sequence[Picture], slack: float = 0.0) -> list[Patch]:
+    """All that both lenses see, and that could be a mark of some tool.
+
+    `slack` is how many metres farther than usual a blob's two rays may pass each other.
+    """
     left, right = (_View(cell, picture) for picture in pair)
     rows, columns = np.nonzero(left.kinds[:, None] == right.kinds)
     ranges, misses = meeting(left.rays[rows], right.rays[columns], pair[1].lens.eye)
-    do_meet = (ranges > _NEAREST) & (misses < _MOST_MISS * ranges / pair[0].lens.focal[0])
+    do_meet = (ranges > _NEAREST) & (misses < _MOST_MISS * ranges / pair[0].lens.focal[0] + slack)
     is_alike = np.abs(np.log(left.areas[rows] / right.areas[columns])) < math.log(_MOST_UNEQUAL)
     is_small = ranges * left.radii[rows] < WIDEST
 

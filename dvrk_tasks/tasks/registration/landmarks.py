@@ -3,17 +3,25 @@
 from typing import Protocol
 
 import numpy as np
+from typing_extensions import override
 
 from dvrk_tasks.actions.images import Image
 from dvrk_tasks.arrays import Array, Joints, Points, Pose
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.perception.mark_blobs import find_stereo_patches
+from dvrk_tasks.perception.mark_finder import find_patches
 from dvrk_tasks.perception.mark_model import expected_marks
+from dvrk_tasks.robot.transforms import apply, inverse
 from dvrk_tasks.scene.arms import ArmSettings
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.scene.marks import RING
 
 _LEAST_SHOWING = 0.2
 """Of a ring's outline, as seen from the side."""
+_UNLIKE_SIDES = 0.0004
+"""Two lenses see different sides of a ring that is near, so their rays through its centre miss by up to this."""
+_LOWEST = 0.01
+"""Above the board. What has the ring's colour lower down is a part of the table or the kit."""
 
 
 class Landmarks(Protocol):
@@ -37,33 +45,46 @@ class PaintedRing:
     name = "painted ring"
     radius = 0.006
 
-    def __init__(self, cell: Cell, second_eye: Array | None = None) -> None:
+    def __init__(self, cell: Cell) -> None:
         self._cell = cell
-        self._second_eye = second_eye
         start, end = cell.sight.ring.span
         shaft_radius = min(cell.arms[arm].shape.shaft_radius for arm in cell.arms.names)
         self._least_area = _LEAST_SHOWING * 2 * shaft_radius * (end - start)
 
     def expected(self, arm: ArmSettings, joints: Joints, world_from_camera: Pose) -> Points:
         """The middle of the part that faces the camera."""
-        spans = self._cell.sight.spans
-        return expected_marks(arm, joints, spans, world_from_camera, second_eye=self._second_eye).centres[[RING]]
+        return expected_marks(arm, joints, self._cell.sight.spans, world_from_camera).centres[[RING]]
 
     def find(self, image: Image) -> Points:
         """All patches of its colour, but for specks."""
-        patches = image.patches(self._cell)
+        patches = find_patches(self._cell, image.points, image.colours)
         return np.array(
             [patch.centre for patch in patches if patch.mark == RING and patch.area > self._least_area]
         ).reshape(-1, 3)
+
+
+class PaintedRingInPair(PaintedRing):
+    """The same, where two lenses' rays meet. `second_eye` is the right lens, in the optical frame."""
+
+    def __init__(self, cell: Cell, world_from_camera: Pose, second_eye: Array) -> None:
+        super().__init__(cell)
+        self._board_from_camera = inverse(cell.board.pose.matrix) @ world_from_camera
+        self._second_eye = second_eye
+
+    @override
+    def expected(self, arm: ArmSettings, joints: Joints, world_from_camera: Pose) -> Points:
+        spans = self._cell.sight.spans
+        return expected_marks(arm, joints, spans, world_from_camera, second_eye=self._second_eye).centres[[RING]]
+
+    @override
+    def find(self, image: Image) -> Points:
+        patches = find_stereo_patches(self._cell, image.pictures, _UNLIKE_SIDES)
+        rings = [each for each in patches if each.mark == RING and min(each.area, each.second_area) > self._least_area]
+        places = np.reshape([ring.centre for ring in rings], (-1, 3))
+        return np.asarray(places[apply(self._board_from_camera, places)[:, 2] > _LOWEST])
 
 
 def refuse_unpainted(cell: Cell) -> None:
     """Raises ActionError if the tools have no marks."""
     if not cell.sight.enabled:
         raise ActionError("no_landmarks", "Registration needs the tools' marks. Paint them, and set sight.enabled.")
-
-
-def landmarks_of(cell: Cell, second_eye: Array | None = None) -> Landmarks:
-    """The painted ring. `second_eye` is a pair's right lens. Raises ActionError if the tools have none."""
-    refuse_unpainted(cell)
-    return PaintedRing(cell, second_eye)

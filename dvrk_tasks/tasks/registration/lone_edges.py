@@ -1,4 +1,4 @@
-"""The edges that stand out from those around them. A table's grain has edges everywhere, and those count for nothing."""
+"""The edges that stand out from those around them, unlike those of a table's grain."""
 
 import numpy as np
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from dvrk_tasks.actions.context import Context
 from dvrk_tasks.actions.images import Image, take_image
-from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.arrays import Array, Points, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.perception.quality import thinned
 from dvrk_tasks.robot.devices import Region
@@ -17,7 +17,10 @@ from dvrk_tasks.tasks.registration.base_fit import RangeErrors
 from dvrk_tasks.tasks.registration.board_outline import find_board
 from dvrk_tasks.tasks.registration.board_rims import find_board_in_pair
 from dvrk_tasks.tasks.registration.known_space import KnownSpace
+from dvrk_tasks.tasks.registration.landmarks import Landmarks, PaintedRing, PaintedRingInPair
 from dvrk_tasks.tasks.registration.seen_space import SeenSpace, without_balls
+from dvrk_tasks.tasks.registration.sighted_arm import SightedArm
+from dvrk_tasks.tasks.registration.sighted_in_pair import SightedInPair
 
 _WHOLE_IMAGE = Region(np.zeros(3), 1.0)
 """A ball around the camera itself, which every ray passes through."""
@@ -45,9 +48,14 @@ class Space(Protocol):
 class Overview(Protocol):
     """In its world frame, the board is at the pose that the cell gives."""
 
-    image: Image
     world_from_camera: Pose
-    range_errors: RangeErrors
+    landmarks: Landmarks
+    found: Points
+    """All that could be a landmark, in the optical frame."""
+    image: Image
+
+    def sighted_arm(self, arm: str) -> SightedArm:
+        """With no looks yet."""
 
     def space(self, tools_at_first: Array, tools_now: Array) -> Space:
         """The tools are balls: where they were in the image, and where they are parked."""
@@ -61,11 +69,17 @@ class CloudOverview:
             raise ActionError("no_image", "The camera's image is all but blank.")
         cell: Cell = context.cell
         cloud = thinned(image.points, _CLOUD_POINTS)
-        self.image = image
         self.world_from_camera = cell.board.pose.matrix @ inverse(find_board(cell, cloud))
-        self.range_errors = RangeErrors()
+        self.landmarks: Landmarks = PaintedRing(cell)
+        self.found = self.landmarks.find(image)
+        self.image = image
         self._context = context
         self._cloud = apply(self.world_from_camera, cloud)
+
+    def sighted_arm(self, arm: str) -> SightedArm:
+        """With no looks yet."""
+        cell: Cell = self._context.cell
+        return SightedArm(cell.arms[arm], self.landmarks, self.world_from_camera, cell.camera.noise)
 
     def space(self, tools_at_first: Array, tools_now: Array) -> Space:
         """The tools hid and shaded a part of the first image. Now that they are parked, that is taken again."""
@@ -80,12 +94,26 @@ class PairOverview:
     """From a stereo pair, which must take the cell's word for what is free."""
 
     def __init__(self, cell: Cell, image: Image) -> None:
-        self.image = image
         self.world_from_camera = cell.board.pose.matrix @ inverse(find_board_in_pair(cell, image.pictures))
         left, right = (picture.lens for picture in image.pictures)
+        self.landmarks: Landmarks = PaintedRingInPair(cell, self.world_from_camera, right.eye)
+        self.found = self.landmarks.find(image)
+        if len(self.found) < len(cell.arms.names):
+            cause = (
+                f"Both pictures must show each tool's ring, but they share {len(self.found)} of {len(cell.arms.names)}."
+            )
+            advice = "Leave each tool well in view of both lenses, and check the colours and the light."
+            raise ActionError("no_landmarks", f"{cause} {advice}")
+
         per_pixel = 1 / (left.focal[0] * float(np.linalg.norm(right.eye)))
-        self.range_errors = RangeErrors(_DISPARITY_NOISE * per_pixel, _DISPARITY_BIAS * per_pixel)
+        self._range_errors = RangeErrors(_DISPARITY_NOISE * per_pixel, _DISPARITY_BIAS * per_pixel)
         self._space = KnownSpace(cell, (left, right), self.world_from_camera)
+        self._cell = cell
+        self.image = image
+
+    def sighted_arm(self, arm: str) -> SightedArm:
+        """With no looks yet."""
+        return SightedInPair(self._cell, arm, self.landmarks, self.world_from_camera, self._range_errors)
 
     def space(self, tools_at_first: Array, tools_now: Array) -> Space:
         """It does not depend on what the tools hid."""
@@ -93,6 +121,6 @@ class PairOverview:
 
 
 def take_overview(context: Context) -> Overview:
-    """Raises ActionError("no_image") or ActionError("no_board")."""
+    """Raises ActionError if it is blank, or does not show enough."""
     image = take_image(context, [_WHOLE_IMAGE])
     return PairOverview(context.cell, image) if image.pictures else CloudOverview(context, image)

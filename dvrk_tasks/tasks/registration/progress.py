@@ -23,7 +23,7 @@ from dvrk_tasks.scene.collision import LEVERS, CollisionModel
 from dvrk_tasks.scene.corrected import corrected
 from dvrk_tasks.scene.world import Correction, Sighting
 from dvrk_tasks.tasks.registration.drawing_back import draw_back
-from dvrk_tasks.tasks.registration.landmarks import landmarks_of, refuse_unpainted
+from dvrk_tasks.tasks.registration.landmarks import refuse_unpainted
 from dvrk_tasks.tasks.registration.matching import moved_by, nearest_within
 from dvrk_tasks.tasks.registration.overview import Space, take_overview
 from dvrk_tasks.tasks.registration.sighted_arm import SightedArm
@@ -47,13 +47,13 @@ class Progress:
         self._rng = np.random.default_rng(context.seed)
         self._first_joints = self._joints()
         self._overview = take_overview(context)
-        self._landmarks = landmarks_of(cell, self._overview.image.second_eye)
+        self._landmarks = self._overview.landmarks
         self.world_from_camera = self._overview.world_from_camera
         self._space: Space | None = None
         self.arms: dict[str, SightedArm] = {}
         """Those that have been told apart from the others."""
 
-        self._unclaimed = self._found(self._overview.image)
+        self._unclaimed = apply(self.world_from_camera, self._overview.found)
         """What could be a landmark of any other arm."""
         if not len(self._unclaimed):
             raise self._unseen("any tool")
@@ -69,20 +69,18 @@ class Progress:
         """An arm's landmarks are those that have moved with it along its shaft, since the first image."""
         now = self._context.world().arm(arm).measured
         earlier = self._first_joints[arm]
-        camera = self.world_from_camera
-        errors = self._overview.range_errors
-        sighted = SightedArm(self._cell.arms[arm], self._landmarks, camera, self._cell.camera.noise, errors)
+        sighted = self._overview.sighted_arm(arm)
         shifts = sighted.expected(now) - sighted.expected(earlier)
         if not len(self._unclaimed):
             raise self._unseen(f"{arm}'s tool")
-        found = self._look(self._unclaimed, np.full(len(self._unclaimed), math.hypot(*shifts[0]) + _STRAY))
+        found, image = self._look(self._unclaimed, np.full(len(self._unclaimed), math.hypot(*shifts[0]) + _STRAY))
         before, after = moved_by(self._unclaimed, found, shifts[0])
         if len(after) != len(shifts):
             raise self._unseen(f"{arm}'s tool", " move with it")
 
         from_the_wrist = slice(None, None, 1 if now[INSERTION] < earlier[INSERTION] else -1)
-        sighted.add(earlier, before[from_the_wrist])
-        sighted.add(now, after[from_the_wrist])
+        sighted.add(earlier, before[from_the_wrist], self._overview.image)
+        sighted.add(now, after[from_the_wrist], image)
         self.arms[arm] = sighted
         self._unclaimed = self._unclaimed[cdist(self._unclaimed, before).all(axis=1)]
         self._believe(arm)
@@ -94,10 +92,11 @@ class Progress:
         joints = self._joints()[arm]
         expected = sighted.expected(joints)
         reaches = SIGMAS * sighted.fit.uncertainty(expected) + _STRAY
-        seen = nearest_within(self._look(expected, reaches), expected, reaches)
+        found, image = self._look(expected, reaches)
+        seen = nearest_within(found, expected, reaches)
         if np.isnan(seen).all():
             raise self._unseen(f"{arm}'s tool", " where it should be")
-        sighted.add(joints, seen)
+        sighted.add(joints, seen, image)
         self._believe(arm)
 
     def next_move(self, arm: str) -> Trajectory:
@@ -151,14 +150,12 @@ class Progress:
     def _joints(self) -> dict[str, Joints]:
         return {arm.name: arm.measured for arm in self._context.world().arms}
 
-    def _found(self, image: Image) -> Points:
-        return apply(self.world_from_camera, self._landmarks.find(image))
-
-    def _look(self, places: Points, reaches: Array) -> Points:
-        """What could be a landmark, within reach of some places."""
+    def _look(self, places: Points, reaches: Array) -> tuple[Points, Image]:
+        """What could be a landmark, within reach of some places; and the image that shows it."""
         centres = apply(inverse(self.world_from_camera), places)
         radii = reaches + self._landmarks.radius
-        return self._found(take_image(self._context, [*map(Region, centres, radii.tolist())]))
+        image = take_image(self._context, [*map(Region, centres, radii.tolist())])
+        return apply(self.world_from_camera, self._landmarks.find(image)), image
 
     def _believe(self, arm: str) -> None:
         """The motion server's margins are to grow with the uncertainty where the tool is now."""

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from dvrk_tasks.actions.images import Image
 from dvrk_tasks.arrays import Array, Joints, Points, Pose
 from dvrk_tasks.robot.model import INSERTION
 from dvrk_tasks.robot.transforms import angle_between, apply, inverse
 from dvrk_tasks.scene.arms import ArmSettings, CalibratedArm
 from dvrk_tasks.scene.placements import placement_of
-from dvrk_tasks.tasks.registration.base_fit import BaseFit, Noise, RangeErrors, fit_base
+from dvrk_tasks.tasks.registration.base_fit import BaseFit, Noise, fit_base
 from dvrk_tasks.tasks.registration.landmarks import Landmarks
 
 _CALIBRATED = 0.00025
@@ -28,13 +29,11 @@ class SightedArm:
     fit: BaseFit
     """It exists once `add` has been called."""
 
-    def __init__(
-        self, entered: ArmSettings, landmarks: Landmarks, world_from_camera: Pose, noise: float, ranges: RangeErrors
-    ) -> None:
+    def __init__(self, entered: ArmSettings, landmarks: Landmarks, world_from_camera: Pose, noise: float) -> None:
         self._entered = entered
         self._landmarks = landmarks
         self._world_from_camera = world_from_camera
-        self._noise = Noise(_CALIBRATED if isinstance(entered, CalibratedArm) else _UNCALIBRATED, noise, ranges)
+        self._noise = Noise(_CALIBRATED if isinstance(entered, CalibratedArm) else _UNCALIBRATED, noise)
         self.eye: Array = world_from_camera[:3, 3]
         """The camera's place."""
         self.settings = entered
@@ -62,14 +61,17 @@ class SightedArm:
         """Whether its shaft points as it did at the first look."""
         return bool(np.abs(joints - self.joints[0])[:INSERTION].max() < _SAME_VIEW)
 
-    def add(self, joints: Joints, seen: Points) -> None:
-        """One more look, with a row of NaN for each landmark that it missed."""
+    def add(self, joints: Joints, seen: Points, image: Image) -> None:
+        """One more look, with a row of NaN for each landmark that it missed. `image` is what it was seen in."""
         self.joints.append(joints)
         self._seen.append(seen)
         places = np.vstack(self._seen)
         found = np.isfinite(places[:, 0])
         in_base = self._places_in_base()
-        self.fit = fit_base(self._entered.base.matrix, in_base[found], places[found], self.eye, self._noise)
+        self._keep(fit_base(self._entered.base.matrix, in_base[found], places[found], self.eye, self._noise))
+
+    def _keep(self, fit: BaseFit) -> None:
+        self.fit = fit
         self.settings = self._entered.model_copy(update={"base": placement_of(self.fit.world_from_base)})
 
     def _places_in_base(self) -> Points:
