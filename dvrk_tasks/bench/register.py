@@ -1,7 +1,7 @@
 """The tree `register`, from poses that are 50 mm and 15 degrees out."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,14 +19,24 @@ _CASES = {
     "three arms": Case("register", "arms.PSM3.base.xyz=[0,0.11,0.135] arms.PSM3.base.rpy=[0,0,3.14159265]", 10),
     "the cell lopsided": Case("register", "", 10, "lopsided"),
 }
+_STEREO_CASES = {"from a stereo pair": Case("register", "", 100, "stereo")}
 
 
 def run(options: Options) -> Iterator[Row]:
     """A success has no collision, and every tip within 0.7 mm all over the board."""
+    return _rows(options, _CASES)
+
+
+def stereo(options: Options) -> Iterator[Row]:
+    """The same in the cell `stereo`, whose pictures are rendered."""
+    return _rows(options, _STEREO_CASES)
+
+
+def _rows(options: Options, named: Mapping[str, Case]) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         output = f"registration.output={Path(folder, 'registered.yaml')}"
-        cases = [replace(case, settings=f"{case.settings} {output}") for case in _CASES.values()]
-        for name, runs in zip(_CASES, campaigns(options, cases), strict=True):
+        cases = [replace(case, settings=f"{case.settings} {output}") for case in named.values()]
+        for name, runs in zip(named, campaigns(options, cases), strict=True):
             yield Row(name, f"{runs.successes}, {_errors(runs)}, {runs.safety}{runs.failed_seeds}")
 
 

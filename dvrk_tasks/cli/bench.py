@@ -33,6 +33,7 @@ BENCHMARKS = {
     "ablation": "pegs.ablation",
     "calibration": "calibration.run",
     "register": "register.run",
+    "register_stereo": "register.stereo",
     "fiducials": "fiducials.run",
     "photos": "fiducials.photos",
     "handoff_planner": "handoff_planner.run",

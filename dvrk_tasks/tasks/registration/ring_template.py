@@ -1,7 +1,7 @@
 """Where a painted ring's middle is in a pair of pictures, to a fraction of a pixel.
 
-The centre of a ring's patch of colour is pulled towards its lit side, by over a millimetre in a hard light. So the ring's
-shape is slid over each picture, with any shading round the shaft and any colour behind it, until it explains the most.
+The centre of a ring's patch of colour is pulled towards its lit side, by over a millimetre in a hard light. So the
+ring's shape is slid over each picture, with any shading round the shaft and any colour behind it, until it fits.
 """
 
 import math
