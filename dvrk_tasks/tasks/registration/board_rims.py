@@ -15,8 +15,9 @@ from dvrk_tasks.perception.edges.fit import Model, fit_model
 from dvrk_tasks.perception.edges.image import EdgeImage, edge_images
 from dvrk_tasks.perception.edges.occlusion import Occluders
 from dvrk_tasks.perception.edges.outlines import rectangle_figure
+from dvrk_tasks.perception.edges.search import either_way, grid
 from dvrk_tasks.robot.lens import Picture
-from dvrk_tasks.robot.transforms import apply, inverse
+from dvrk_tasks.robot.transforms import apply, inverse, translation
 from dvrk_tasks.scene.board import Board
 from dvrk_tasks.scene.cell import Cell
 from dvrk_tasks.tasks.registration.lone_edges import LoneEdges
@@ -30,6 +31,7 @@ _MOST_SCORED = 20_000
 _POSES_FITTED = 16
 _SAME_POSE = 0.002
 """At the corners."""
+_NUDGES = grid(*[either_way(0.002, 0.002)] * 3)
 _SPACING = 0.002
 _SPREAD = (0.005, 0.005, 0.005, 0.05, 0.05, 0.05)
 _REACHES = (0.0015, 0.0008, 0.0005)
@@ -53,13 +55,14 @@ def find_board_in_pair(cell: Cell, pair: Sequence[Picture]) -> Pose:
 
     scores = _support(edges, board, poses, _COARSE_STEPS).sum(axis=(0, 2, 3))
     seeds = _distinct(poses[np.argsort(-scores)], _corners(board).reshape(-1, 3))
-    fitted = np.array([_fitted(images, board, seed) for seed in seeds])
-    support = _support(edges, board, fitted, _FINE_STEPS)
-    best = support.sum(axis=(0, 2, 3)).argmax()
-    sides = support[:, best].max(axis=1)
+    pose = _best_fit(images, edges, board, seeds)
+
+    # A fit may have settled on the foot of a step, or on its shadow, in place of its rim.
+    pose = _best_fit(images, edges, board, [pose @ translation(nudge) for nudge in _NUDGES])
+    sides = _support(edges, board, pose[None], _FINE_STEPS)[:, 0].max(axis=1)
     if sides.min() < _LEAST_OF_A_SIDE or sides.mean() < _LEAST_OF_ALL_SIDES:
         _refuse(board)
-    return np.asarray(fitted[best])
+    return pose
 
 
 def _refuse(board: Board) -> NoReturn:
@@ -99,7 +102,11 @@ def _distinct(poses: Array, corners: Points) -> list[Pose]:
     return kept
 
 
-def _fitted(images: Sequence[EdgeImage], board: Board, seed: Pose) -> Pose:
+def _best_fit(images: Sequence[EdgeImage], edges: Sequence[LoneEdges], board: Board, seeds: Sequence[Pose]) -> Pose:
     parts = ((rectangle_figure(*size[:2], _SPACING), np.array([[0.0, 0.0, top]])) for size, top in board.slabs)
     model = Model(tuple(parts), np.zeros(3))
-    return fit_model(images, model, Occluders(), seed, _SPREAD, _REACHES, shift_spread=_SHIFT_SPREAD).pose
+    fits = (
+        fit_model(images, model, Occluders(), each, _SPREAD, _REACHES, shift_spread=_SHIFT_SPREAD) for each in seeds
+    )
+    poses = np.array([*seeds, *(fit.pose for fit in fits)])
+    return np.asarray(poses[_support(edges, board, poses, _FINE_STEPS).sum(axis=(0, 2, 3)).argmax()])

@@ -1,5 +1,7 @@
 """What a camera finds a tool by. Only what is on the shaft counts, since the cables hardly affect that."""
 
+import math
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +11,7 @@ from dvrk_tasks.actions.images import Image
 from dvrk_tasks.arrays import Array, Joints, Points, Pose
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.perception.mark_blobs import find_stereo_patches
-from dvrk_tasks.perception.mark_finder import find_patches
+from dvrk_tasks.perception.mark_finder import Patch, find_patches
 from dvrk_tasks.perception.mark_model import expected_marks
 from dvrk_tasks.robot.transforms import apply, inverse
 from dvrk_tasks.scene.arms import ArmSettings
@@ -20,6 +22,10 @@ _LEAST_SHOWING = 0.2
 """Of a ring's outline, as seen from the side."""
 _UNLIKE_SIDES = 0.0004
 """Two lenses see different sides of a ring that is near, so their rays through its centre miss by up to this."""
+_WORN_AWAY = 0.5
+"""A pair may find only this share of a ring that is in shadow."""
+_SAME_RING = 0.01
+"""Patches that are nearer to each other are pieces of one ring."""
 _LOWEST = 0.01
 """Above the board. What has the ring's colour lower down is a part of the table or the kit."""
 
@@ -79,9 +85,13 @@ class PaintedRingInPair(PaintedRing):
     @override
     def find(self, image: Image) -> Points:
         patches = find_stereo_patches(self._cell, image.pictures, _UNLIKE_SIDES)
-        rings = [each for each in patches if each.mark == RING and min(each.area, each.second_area) > self._least_area]
-        places = np.reshape([ring.centre for ring in rings], (-1, 3))
+        rings = [patch for patch in patches if patch.mark == RING and patch.area > _WORN_AWAY * self._least_area]
+        places = np.reshape([ring.centre for ring in rings if _is_largest_there(ring, rings)], (-1, 3))
         return np.asarray(places[apply(self._board_from_camera, places)[:, 2] > _LOWEST])
+
+
+def _is_largest_there(patch: Patch, patches: Sequence[Patch]) -> bool:
+    return all(other.area <= patch.area for other in patches if math.dist(other.centre, patch.centre) < _SAME_RING)
 
 
 def refuse_unpainted(cell: Cell) -> None:
