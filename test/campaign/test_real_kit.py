@@ -123,6 +123,15 @@ def test_a_look_corrects_for_the_arm_and_the_grip():
     assert rig.simulator.referee.verdict().collisions == 0
 
 
+def test_a_block_that_is_seen_beside_its_peg_is_not_lowered_without_another_look():
+    rig = surveyed(load_cell(None, ["board.blocks=1"]))
+    pick(rig, "PSM2", 0)
+    go(rig, PlanPlaceGoal("PSM2", 7, above=True))
+    with pytest.raises(ActionError) as refusal:
+        do(rig, PlanPlaceGoal("PSM2", 10, careful=True))
+    assert refusal.value.code == "askew"
+
+
 def test_the_default_timing_limits_jerk_and_ends_with_zero_velocities():
     rig = surveyed(load_cell())
     device = rig.simulator.arms["PSM2"]

@@ -10,6 +10,6 @@ CODES = {
     "missing": "Some of `board.blocks` cannot be found on the board.",
     "wrong_blocks": "The blocks are on other pegs than they should be, or their number is wrong.",
     "cramped": "Even the best grasp leaves little room for the arm's errors.",
-    "askew": "The held block is over its peg, but the wrist has to turn it first.",
+    "askew": "The wrist has to turn before the tool can come down, which would undo a look.",
     "not_offered": "The giver has not set out on its offer.",
 }

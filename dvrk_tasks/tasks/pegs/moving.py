@@ -83,7 +83,7 @@ class PlanPlace(PlanMove[PlanPlaceGoal]):
     scene = NAME
     peg = Input(int, "Free peg to put it on.")
     above = Input(bool, "Stop over the peg, for a look.", default=False)
-    careful = Input(bool, "Fail as `askew` if the wrist has to turn the block, which would undo a look.", default=False)
+    careful = Input(bool, "Fail as `askew` unless a still wrist can lower the block from here.", default=False)
 
     @override
     def goal(self) -> PlanPlaceGoal:

@@ -52,7 +52,7 @@ def _begin_registration(goal: BeginRegistrationGoal, context: Context) -> BeginR
 
 
 class BeginRegistration(Served[BeginRegistrationGoal, BeginRegistrationResult]):
-    """Find the board anywhere in a whole image, with all that could be a tool's ring. A cloud also shows what is free."""
+    """Find the board anywhere in a whole image, and all that could be a tool's ring. A cloud shows what is free."""
 
     @override
     def goal(self) -> BeginRegistrationGoal:

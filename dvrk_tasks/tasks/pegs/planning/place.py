@@ -158,7 +158,7 @@ def plan_place(
 ) -> Trajectory:
     """Carry the held block onto a peg; or with `above`, only to where it can be seen over it.
 
-    A `careful` plan fails with the code "askew" if the block is over its peg, but the wrist has to turn it first.
+    A `careful` plan fails with the code "askew" unless the block is over its peg, and a still wrist can lower it.
     """
     world.require_peg(peg)
     router = Router(cell, world, arm, threading=world.board.pegs[peg])
@@ -167,9 +167,11 @@ def plan_place(
     if world.block(peg):
         raise ActionError("occupied", f"Peg {peg} already holds a block.")
     goals = place_goals(router, grip, peg)
-    if not above and is_over(world, held_pose(cell, world, grip)[:3, 3], peg):
-        if lowering := _lowering(router, grip, peg):
-            return lowering
-        if careful:
-            raise ActionError("askew", f"{arm}'s block hangs askew over peg {peg}.")
-    return router.plan(map(router.above, goals) if above else goals, f"place its block on peg {peg}", detour=detour)
+    purpose = f"place its block on peg {peg}"
+    if above:
+        return router.plan(map(router.above, goals), purpose, detour=detour)
+    if is_over(world, held_pose(cell, world, grip)[:3, 3], peg) and (lowering := _lowering(router, grip, peg)):
+        return lowering
+    if careful:
+        raise ActionError("askew", f"{arm}'s block does not hang straight over peg {peg}.")
+    return router.plan(goals, purpose, detour=detour)
