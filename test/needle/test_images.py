@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -77,3 +78,12 @@ def test_a_saved_pair_is_reported_and_drawn(calibrated, tmp_path, capsys):
         assert math.dist(found["needle"]["xyz"], (CELL.world_from_camera @ pose)[:3, 3]) < 0.0006
     else:
         assert found["needle"] is None
+
+
+def test_a_needle_that_shows_no_end_is_doubted_in_its_turn_about_its_axis():
+    pose = from_xyz_rpy((0, 0, 0.14), (0.6, 0, 1.0))
+    guessed = replace(ANYWHERE, guess=pose)
+    whole = find_needle(SHAPE, pair(pose), guessed)
+    ring = find_needle(SHAPE, pair(pose, np.linspace(0, math.tau, 600)), guessed)
+    assert whole.deviations[1] < 0.1
+    assert ring.deviations[1] > 0.3

@@ -93,7 +93,8 @@ class Widening:
 
     def _short_of(self, joints: Joints) -> Array:
         goals = np.tile(joints, (len(_SHORT_OF), 1))
-        least = self._cell.arms[self._arm].model.working_lower[INSERTION]
+        # An arm that is sent to the very limit may come to rest just inside its cannula.
+        least = min(joints[INSERTION], self._cell.home(self._arm)[INSERTION])
         goals[:, INSERTION] = np.maximum(joints[INSERTION] - _SHORT_OF, least)
         return goals
 
