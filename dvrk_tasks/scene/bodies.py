@@ -19,6 +19,8 @@ from dvrk_tasks.scene.world import Grip
 BOARD = "board"
 EASED = 0.19
 """Needle drivers that are this much wider than a wall leave half a millimetre on each side of it."""
+_LEAST_EASED = 0.06
+"""Jaws that came down askew may have been stopped at once. They must then open wider than they came."""
 ON_A_WIRE = 0.1
 """About the angle at which a wire stops the jaws."""
 _POINTING_DOWN = rotation(2, math.pi / 2) @ rotation(0, math.pi)
@@ -91,7 +93,8 @@ class BodyKind:
 
     def release_opening(self, grip: Grip) -> float:
         """The angle to which jaws open to leave it. The next move opens them further, if it needs to."""
-        return grip.opening if isinstance(self.shape, Rods) else min(grip.opening, grip.jaw + EASED)
+        wanted = grip.opening if isinstance(self.shape, Rods) else min(grip.opening, grip.jaw + EASED)
+        return max(wanted, grip.jaw + _LEAST_EASED)
 
     def name_at_rest(self, name: str, support: str) -> str:
         """What a body is called once it has been let go on the board or a post."""

@@ -1,15 +1,17 @@
 """Grasp sensing, however much of a squeeze the encoder hides."""
 
+import numpy as np
 import pytest
 from helpers.rigs import do, finish, go, peg_world, pick, surveyed
 
 from dvrk_tasks import api
 from dvrk_tasks.behaviours.motion import GraspGoal, MeasureJawsGoal, MoveGoal, ReleaseGoal
 from dvrk_tasks.errors import ActionError
+from dvrk_tasks.motion.grips import letting_go
 from dvrk_tasks.motion.jaw_sense import JawReading, JawSense
 from dvrk_tasks.running.extensions import load_cell
 from dvrk_tasks.running.rig import Rig
-from dvrk_tasks.scene.world import Sighting
+from dvrk_tasks.scene.world import Grip, Sighting
 from dvrk_tasks.tasks.pegs.looking import LocateHeldBlockGoal
 from dvrk_tasks.tasks.pegs.moving import PlanPickGoal, PlanPlaceGoal, PlanWithdrawGoal
 
@@ -26,6 +28,11 @@ def test_effort_tells_where_the_encoder_only_follows_its_setpoint():
     assert sense.contact(JawReading(-0.2, -0.2, 0.14)) == pytest.approx(0.1)
     assert sense.contact(JawReading(-0.2, -0.2, 0.09)) == pytest.approx(0.0)
     assert sense.contact(JawReading(-0.2, -0.2, None)) is None
+
+
+def test_jaws_that_were_stopped_wider_than_they_came_still_open_to_let_go():
+    wedged = Grip("PSM1", np.eye(4), jaw=0.77, opening=0.75)
+    assert letting_go(load_cell(), wedged) > wedged.jaw + 0.025
 
 
 def test_an_offset_of_the_encoder_is_measured_away():
