@@ -62,6 +62,7 @@ class StageFront:
                 arm,
                 version,
                 tool or cell.arms[name].expected_tool,
+                minimal=cell.ros.crtk == "minimal",
             )
             for name, arm in arms.items()
         }

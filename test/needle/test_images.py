@@ -80,10 +80,9 @@ def test_a_saved_pair_is_reported_and_drawn(calibrated, tmp_path, capsys):
         assert found["needle"] is None
 
 
-def test_a_needle_that_shows_no_end_is_doubted_in_its_turn_about_its_axis():
+def test_a_needle_that_is_missing_where_it_should_show_is_trusted_less():
     pose = from_xyz_rpy((0, 0, 0.14), (0.6, 0, 1.0))
     guessed = replace(ANYWHERE, guess=pose)
     whole = find_needle(SHAPE, pair(pose), guessed)
-    ring = find_needle(SHAPE, pair(pose, np.linspace(0, math.tau, 600)), guessed)
-    assert whole.deviations[1] < 0.1
-    assert ring.deviations[1] > 0.3
+    broken = find_needle(SHAPE, pair(pose, WHOLE[np.abs(WHOLE - SHAPE.arc / 2) > 0.5]), guessed)
+    assert whole.deviations[1] < 0.1 < broken.deviations[1]

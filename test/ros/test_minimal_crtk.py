@@ -3,7 +3,6 @@
 import numpy as np
 import rclpy
 from crtk_msgs.msg import OperatingState
-from rclpy.parameter import Parameter
 
 from dvrk_tasks.robot.devices import ArmReading
 from dvrk_tasks.robot.model import CLASSIC_NEEDLE_DRIVER, RATE_LIMITS
@@ -28,10 +27,9 @@ class SaggingArm:
 
 def test_a_minimal_simulator_is_driven_only_if_the_cell_says_so(lab):
     node = lab.node
-    settings = [Parameter("backend", value="sim"), Parameter("set", value="ros.crtk=minimal")]
-    simulator = rclpy.create_node("simulator", namespace=lab.namespace, parameter_overrides=settings)
+    simulator = rclpy.create_node("simulator", namespace=lab.namespace)
     plant = SaggingArm()
-    facade = Facade(simulator, "PSM1", "PSM1", CLASSIC_NEEDLE_DRIVER, plant, "2.4", "")
+    facade = Facade(simulator, "PSM1", "PSM1", CLASSIC_NEEDLE_DRIVER, plant, "2.4", "", minimal=True)
     offered = [end.topic_name for end in (*simulator.publishers, *simulator.subscriptions)]
     offered = {topic.partition("PSM1/")[2] for topic in offered if "PSM1" in topic}
     assert offered == {"measured_js", "jaw/measured_js", "servo_jp", "jaw/servo_jp"}

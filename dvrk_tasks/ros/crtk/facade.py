@@ -10,7 +10,6 @@ from dvrk_tasks.arrays import Array
 from dvrk_tasks.robot.devices import ArmReading
 from dvrk_tasks.robot.model import JAW, JOINT_NAMES, PsmModel
 from dvrk_tasks.ros.crtk.console import Console
-from dvrk_tasks.ros.process import node_setup
 from dvrk_tasks.ros.topics import Inbox, nanoseconds, reliable, stamp_of
 from dvrk_tasks.sim.controller import Controller, OperatingState
 
@@ -39,12 +38,21 @@ class Facade:
 
     A dVRK reads each setpoint within a millisecond. This comes to them less often, so it queues them.
 
-    With the cell's `ros.crtk` at `minimal`, it has only `measured_js` and `servo_jp`, for arm and jaw, and is ready
+    If `minimal`, it has only `measured_js` and `servo_jp`, for arm and jaw, and is ready
     from the start. As in the competition's AMBF, the joints then lack the dVRK's names, and the jaw has no stamp.
     """
 
     def __init__(
-        self, node: Any, name: str, prefix: str, model: PsmModel, plant: Plant, version: str, tool: str
+        self,
+        node: Any,
+        name: str,
+        prefix: str,
+        model: PsmModel,
+        plant: Plant,
+        version: str,
+        tool: str,
+        *,
+        minimal: bool,
     ) -> None:
         self._plant = plant
         self._version = version
@@ -54,7 +62,7 @@ class Facade:
         if version == "2.2":
             self._names = [joint if joint == "jaw" else f"outer_{joint}" for joint in JOINT_NAMES]
         self._console = None
-        if node_setup(node).cell.ros.crtk == "minimal":
+        if minimal:
             self.controller.now = OperatingState("ENABLED", is_homed=True)
             self._names = [f"j{joint}" for joint in range(JAW)]
         else:
