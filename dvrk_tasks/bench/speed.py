@@ -4,9 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +12,7 @@ import py_trees
 from scipy.optimize import least_squares
 
 from dvrk_tasks import api
-from dvrk_tasks.actions.action import MOTION, Action
+from dvrk_tasks.bench.action_times import ActionTimes
 from dvrk_tasks.bench.table import Options, Row
 from dvrk_tasks.calibration.robot import calibrated
 from dvrk_tasks.robot.devices import ArmReading
@@ -23,9 +21,6 @@ from dvrk_tasks.robot.model import CLASSIC_NEEDLE_DRIVER, JAW
 from dvrk_tasks.running.extensions import load_cell
 from dvrk_tasks.running.setup import prepare, with_skills
 from dvrk_tasks.running.trial import Trial, run_trial
-from dvrk_tasks.scene.cell import Cell
-
-_WARM_UP_SEED = 10**6
 
 
 def _seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -78,33 +73,13 @@ def _compensation(model: str) -> Row:
 
 def _actions(options: Options) -> Iterator[Row]:
     """The perception figures include the simulated camera's ray casting."""
-    times = defaultdict[str, list[float]](list)
-    charged = dict[str, float]()
-
-    def timed(action: Action, cell: Cell) -> Action:
-        def serve(goal: object, *more: object) -> object:
-            charged[action.name] = action.seconds(goal, cell)
-            began = time.process_time()
-            try:
-                return action.serve(goal, *more)
-            finally:
-                times[action.name].append(time.process_time() - began)
-
-        return replace(action, serve=serve)
-
-    for tree in ("peg_transfer_unilateral", "peg_transfer_handover", "needle_handoff"):
-        setup = prepare(tree, None, [])
-        run_trial(setup, _WARM_UP_SEED)
-        catalogue = setup.extensions.catalogue  # This setup's own, from which each of its trials is served.
-        catalogue |= {goal: timed(action, setup.cell) for goal, action in catalogue.items() if action.server != MOTION}
-        for seed in options.trials(5):
-            run_trial(setup, seed)
-        if tree == "peg_transfer_unilateral":
-            both = sum(np.mean(times[name]) for name in ("PlanPick", "PlanPlace"))
-            yield Row("planning a transfer", f"{both * 1000:.1f} ms", "103 ms")
-    for name, seconds in sorted(times.items()):
-        median, high = np.percentile(seconds, [50, 95]) * 1000
-        yield Row(f"  {name}", f"median {median:.1f} ms, 95 % {high:.1f} ms, charged {charged[name] * 1000:.0f} ms")
+    times = ActionTimes()
+    times.measure("peg_transfer_unilateral", None, options.trials(5))
+    both = sum(np.mean(times.seconds[name]) for name in ("PlanPick", "PlanPlace"))
+    yield Row("planning a transfer", f"{both * 1000:.1f} ms", "103 ms")
+    for tree in ("peg_transfer_handover", "needle_handoff"):
+        times.measure(tree, None, options.trials(5))
+    yield from times.rows()
 
 
 def _ticks() -> Row:

@@ -12,6 +12,7 @@ import numpy as np
 
 from dvrk_tasks.actions.warm_up import any_world
 from dvrk_tasks.arrays import Array, Pose
+from dvrk_tasks.bench.action_times import ActionTimes
 from dvrk_tasks.bench.perception import Tally, Trial
 from dvrk_tasks.bench.table import Options, Row
 from dvrk_tasks.errors import ActionError
@@ -186,4 +187,9 @@ def run(options: Options) -> Iterator[Row]:
     PairTrial(cell, options.seed, Tally()).run()  # Loads the compiled kernels before anything is timed.
     for seed in options.trials(40):
         PairTrial(cell, seed, tally).run()
-    return tally.rows()
+    yield from tally.rows()
+    times = ActionTimes()
+    for tree in ("peg_transfer_handover", "needle_handoff"):
+        times.measure(tree, "stereo", options.trials(5))
+    yield Row("actions in whole runs", "")
+    yield from times.rows()
