@@ -20,14 +20,28 @@
 
   <BehaviorTree ID="Track" _description="Track the needle with the arms still. A tracker may lose it for a while, so ask again.">
     <RecoveryNode number_of_retries="{patience}">
-      <TrackNeedle readings="{readings}" expect="{expect}" needle="{needle}" error_code="{error}"/>
+      <TrackNeedle readings="{readings}" expect="{expect}" needle="{needle}" unsure="{unsure}" error_code="{error}"/>
       <FailedWith error_code="{error}" codes="no_needle;rejected;server_lost"/>
     </RecoveryNode>
   </BehaviorTree>
 
-  <BehaviorTree ID="Look" _description="Track the needle. If it cannot be seen, turn it and try again.">
+  <BehaviorTree ID="Look" _description="Track the needle. Turn it and look again if it cannot be seen, or its grasp stays in doubt.">
+    <Sequence>
+      <SubTree ID="FindNeedle" unsure="{unsure}"/>
+      <Repeat name="See it from other sides" num_cycles="3" _successIf="!unsure">
+        <Sequence _successIf="!unsure">
+          <SubTree ID="TurnNeedle"/>
+          <ReadHolders holder="{holder}"/>
+          <SubTree ID="SeeWrist" arm="{holder}"/>
+          <SubTree ID="FindNeedle" unsure="{unsure}"/>
+        </Sequence>
+      </Repeat>
+    </Sequence>
+  </BehaviorTree>
+
+  <BehaviorTree ID="FindNeedle" _description="Track the needle. If it cannot be seen, turn it and try again.">
     <RecoveryNode number_of_retries="6" error_code="{error}">
-      <SubTree ID="Track" patience="1" needle="{_needle}" error="{_error}"/>
+      <SubTree ID="Track" patience="1" needle="{_needle}" unsure="{unsure}" error="{_error}"/>
       <Sequence>
         <FailedWith error_code="{error}" codes="no_needle"/>
         <PlanShowNeedle trajectory="{trajectory}"/>
@@ -249,7 +263,11 @@
       <input_port name="expect" default="any">As for TrackNeedle.</input_port>
       <input_port name="patience" default="8">How often to ask again.</input_port>
       <output_port name="needle">Its pose and grasp.</output_port>
+      <output_port name="unsure">As for TrackNeedle.</output_port>
       <output_port name="error">Why it failed.</output_port>
+    </SubTree>
+    <SubTree ID="FindNeedle">
+      <output_port name="unsure">As for TrackNeedle.</output_port>
     </SubTree>
     <SubTree ID="TakeNeedle">
       <input_port name="step">A handoff from PlanHandoffs or PlanRelay.</input_port>

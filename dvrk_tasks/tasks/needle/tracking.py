@@ -37,6 +37,8 @@ class TrackNeedleResult:
 
     estimate: NeedleEstimate
     at_goal_grasp: bool
+    unsure: bool = False
+    """Whether a stereo camera should see the grasp from another side."""
 
 
 def _reading_time(goal: TrackNeedleGoal, cell: NeedleCell) -> float:
@@ -62,6 +64,7 @@ class TrackNeedle(Served[TrackNeedleGoal, TrackNeedleResult]):
     expect = Input(str, "Fail unless the grasp is so.", default="any", choices=("any", "secure", "goal"))
     needle = Output(NeedleEstimate, "Its pose and grasp.")
     holder = Output(str, "The arm that took it last; empty if neither holds it.")
+    unsure = Output(bool, "Whether a stereo camera should see the grasp from another side.")
 
     def __init__(self, spec: NodeSpec, run: Run, children: list[Node]) -> None:
         super().__init__(spec, run, children)
@@ -87,6 +90,7 @@ class TrackNeedle(Served[TrackNeedleGoal, TrackNeedleResult]):
         holder = result.estimate.holder
         self.needle = result.estimate
         self.holder = holder
+        self.unsure = result.unsure
         if self.expect != "any" and not result.estimate.secure:
             raise ActionError("insecure", f"{holder} has too little of the needle." if holder else "Nobody holds it.")
         if self.expect == "goal" and not result.at_goal_grasp:

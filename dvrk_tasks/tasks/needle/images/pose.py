@@ -26,18 +26,19 @@ _MOST_TRIED = 2
 _GOOD_AGREEMENT = 0.88
 """A fit that so much of its wire bears out ends the search."""
 _FULL_AGREEMENT = 0.92
-_DOUBT_BY_AGREEMENT = 0.6
-"""Radians of doubt for the share of the wire by which a fit falls short of full agreement."""
-_DOUBT_EDGE_ON = 0.15
+_AMPLE_COVERAGE = 0.5
+_DOUBT_BY_SHORTFALL = 0.6
+"""Radians of doubt for the share of the wire by which a fit falls short of either."""
+_DOUBT_EDGE_ON = 0.1
 """Radians about its axis. Edge-on, the wire's outlines hardly change as it turns, and an end is easily mistaken."""
-_DOUBT_WITHOUT_ENDS = 0.5
-"""Radians about its axis. Only the guess then says how it is turned, and that must not count as seen."""
+_DOUBT_BY_ENDS = (0.5, 0.04, 0.0)
+"""Radians about its axis, if none, one or both show. With none, only the guess says how it is turned."""
 _ON_WIRE = 0.2
 """Of the wire's width, within which a reading bears the fit out."""
 _LEAST_COVERAGE = 0.2
 """Of the arc, in either view."""
 _LEAST_SHARE = 0.55
-"""Of the part of the arc that should be in view, unless both ends show."""
+"""Of the part of the arc that should be in view."""
 _ENDS_AGREE = 0.3
 """Of the wire's width: the most by which an end may miss the fit."""
 _WRONG_SIZE = 0.06
@@ -147,7 +148,7 @@ def _refined(shape: NeedleShape, wires: Sequence[WireView], where: Whereabouts, 
         raise _refuse("too little of it shows")
     if not sides and where.guess is None:
         raise _refuse("neither of its ends shows")
-    if len(sides) < 2 and agreement < _LEAST_SHARE:
+    if agreement < _LEAST_SHARE:
         raise _refuse("much of it is missing where it should show")
     if len(sides) < 2 and coverage < _CONVINCING and where.guess is None:
         raise _refuse("the little that shows is not where it was expected")
@@ -161,14 +162,15 @@ def _refined(shape: NeedleShape, wires: Sequence[WireView], where: Whereabouts, 
     fit = PairFit(pose, spread, scatter * 2 * shape.wire_radius / width, coverage, rows, agreement)
     if np.greater(fit.deviations, _MOST_DEVIATIONS).any():
         raise _refuse("from this side its pose is too uncertain")
-    return replace(fit, covariance=spread + _doubt(shape, fit, has_ends=bool(sides)))
+    return replace(fit, covariance=spread + _doubt(shape, fit, ends=len(sides)))
 
 
-def _doubt(shape: NeedleShape, fit: PairFit, *, has_ends: bool) -> Array:
+def _doubt(shape: NeedleShape, fit: PairFit, *, ends: int) -> Array:
     """The covariance of what least squares cannot know: that some readings may be of something else."""
-    turn = _DOUBT_BY_AGREEMENT * max(_FULL_AGREEMENT - fit.agreement, 0.0)
+    shortfall = max(_FULL_AGREEMENT - fit.agreement, _AMPLE_COVERAGE - fit.coverage, 0.0)
+    turn = _DOUBT_BY_SHORTFALL * shortfall
     edge_on = _DOUBT_EDGE_ON * max(1 - _facing(fit.camera_from_needle) / _PLAIN_FACING, 0.0)
-    spin = edge_on if has_ends else _DOUBT_WITHOUT_ENDS
+    spin = math.hypot(edge_on, _DOUBT_BY_ENDS[ends])
     shift = shape.radius * math.hypot(turn, edge_on / 2)
     axis = np.append(np.zeros(3), fit.camera_from_needle[:3, 2])
     return np.asarray(np.diag(np.repeat([shift, turn], 3) ** 2) + spin**2 * np.outer(axis, axis))

@@ -32,6 +32,7 @@ _LOST = np.repeat([3e-3, 0.4], 3)
 _WORLD_OFFSETS = [np.repeat(sizes, 3) for sizes in product((3e-4, 3e-3), (0.005, 0.15))]
 _NEEDLE_OFFSETS = [np.repeat(sizes, 3) for sizes in product((5e-5, 1.5e-3), (0.003, 0.15))]
 """Each shift and turn is either slight or large, and there is a filter for each combination."""
+_WORLD_SHIFTS = [np.repeat((shift, 0.005), 3) for shift in (3e-4, 3e-3)]
 _DRIFT = np.repeat([2e-5, 0.0005], 3)
 """Of the grip and the world's offset between two looks, so that no number of looks makes either certain."""
 _KINEMATICS = np.repeat([0.5, 27.0], 3)
@@ -50,6 +51,8 @@ _SURPRISE = 60.0
 """A sum of squared residuals, in standard deviations, above which a look is not believed."""
 _MOST_REFUSALS = 2
 """After so many looks in a row have not been believed, it is the filter that is wrong."""
+_ANOTHER_VIEW = 0.1
+"""Radians."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,14 +77,18 @@ class NeedleFilter:
     def __init__(self, shape: NeedleShape, told: Pose | None, *, sees_the_wire: bool = False) -> None:
         """`told` is the first grip. A filter that starts later in a task knows only what the belief says.
 
-        Readings that come from fitting the wire itself have no offset that turns with the needle.
+        Readings that come from fitting the wire itself have no offset that turns with the needle. Nor are they turned
+        in the world, whose axes are their camera's.
         """
         self._shape = shape
         self._told = told
         self._last: Holder | None = None
         self._refusals = 0
+        self._refused_at = np.eye(4)
+        self._sees_the_wire = sees_the_wire
         blank = GripState(np.eye(4), np.zeros(3), np.zeros(24), np.zeros((24, 24)))
-        offsets = product(_WORLD_OFFSETS, _NEEDLE_OFFSETS[:1] if sees_the_wire else _NEEDLE_OFFSETS)
+        self._world_offsets = _WORLD_SHIFTS if sees_the_wire else _WORLD_OFFSETS
+        offsets = product(self._world_offsets, _NEEDLE_OFFSETS[:1] if sees_the_wire else _NEEDLE_OFFSETS)
         self._states = [blank.loosened(WORLD, world).loosened(NEEDLE, own) for world, own in offsets]
 
     @property
@@ -98,16 +105,19 @@ class NeedleFilter:
     def update(self, holder: Holder, groups: list[Consensus]) -> None:
         """Take in one look at a needle at rest. Raises ActionError if no group of its readings can be believed."""
         priors = [self._carried_on(state, holder) for state in self._states]
-        if self._refusals >= _MOST_REFUSALS:
-            priors = [state.loosened(GRIP, _LOST).loosened(WORLD, _WORLD_OFFSETS[-1]) for state in priors]
+        is_repeat = self._repeats_a_refusal(holder)
+        is_lost = self._refusals >= _MOST_REFUSALS and not is_repeat
+        if is_lost:
+            priors = [state.loosened(GRIP, _LOST).loosened(WORLD, self._world_offsets[-1]) for state in priors]
         options = [[_explained(prior, holder, group) for prior in priors] for group in groups]
         scores = [
             max(state.log_weight for state in states) + _READING_ODDS * group.count
             for states, group in zip(options, groups, strict=True)
         ]
         states = sorted(options[int(np.argmax(scores))], key=lambda state: -state.log_weight)
-        if states[0].surprise > _SURPRISE and self._refusals < _MOST_REFUSALS:
-            self._refusals += 1
+        if states[0].surprise > _SURPRISE and not is_lost:
+            self._refusals += not is_repeat
+            self._refused_at = holder.world_from_jaws
             raise ActionError("no_needle", f"The tracker puts the needle where {holder.arm} cannot be holding it.")
         weighed = (replace(state, log_weight=state.log_weight - states[0].log_weight) for state in states)
         self._states = [state for state in weighed if state.log_weight > _RULED_OUT]
@@ -129,6 +139,11 @@ class NeedleFilter:
             apart = np.append(apply(state.grip, point) - apply(best.grip, point), turn)
             spread += weight * (state.spread_at(point) + np.outer(apart, apart))
         return math.sqrt(np.linalg.norm(spread[:3, :3], 2)), math.sqrt(np.linalg.norm(spread[3:, 3:], 2))
+
+    def _repeats_a_refusal(self, holder: Holder) -> bool:
+        """A fit that goes wrong does so again in the same view, so that says nothing against the filter."""
+        has_turned = angle_between(holder.world_from_jaws, self._refused_at) > _ANOTHER_VIEW
+        return self._sees_the_wire and self._refusals > 0 and not has_turned
 
     def _carried_on(self, state: GripState, holder: Holder) -> GripState:
         """A state, after all that has happened since the last look."""

@@ -27,6 +27,11 @@ _PINCH_REACH = 0.005
 _DEVIATIONS = 3
 _NO_NEWS = np.diag(np.repeat([1.0, 10.0], 3) ** 2)
 """The covariance of a look that shows nothing."""
+_MOST_SLIP = 0.75
+_BEYOND_DOUBT = 0.92
+"""Of a fit's agreement."""
+_SAME_VIEW = 0.08
+"""Radians that the needle may have turned."""
 _BY_PLACE = 3.0
 """In telling the ends apart, a radian along the arc counts for so many of the needle's turn."""
 
@@ -51,6 +56,8 @@ class StereoTracker:
         self._camera = camera
         self._seen_in = ""
         self._rows = RowError()
+        self._view: Pose | None = None
+        self._looks_at_view = 0
 
     def look(self) -> StereoLook:
         """From a fresh pair. Raises ActionError: "not_tracked" or "no_image"."""
@@ -64,16 +71,35 @@ class StereoTracker:
         holder = world.grips[0].arm if world.grips else ""
         try:
             fit = find_needle(shape, pictures, where)
+            self._refuse_a_leap(fit, where)
         except ActionError:
             if where.guess is None or holder != self._seen_in or is_in_plain_view(shape, pictures, where):
                 raise
             return StereoLook(Consensus(camera @ where.guess, _NO_NEWS, 0), None, False)
         is_first = not self._seen_in
+        if holder != self._seen_in:
+            self._view = None
         self._seen_in = holder
         self._rows = fit.rows
         axes = np.kron(np.eye(2), camera[:3, :3])
         pose = self._right_way_round(world, camera @ fit.camera_from_needle)
-        return StereoLook(Consensus(pose, axes @ fit.covariance @ axes.T, 1), fit, is_first)
+        covariance = self._repeats(pose) ** 2 * axes @ fit.covariance @ axes.T
+        return StereoLook(Consensus(pose, covariance, 1), fit, is_first)
+
+    def _refuse_a_leap(self, fit: PairFit, where: Whereabouts) -> None:
+        """A needle that has been seen in some jaws turns only so far in them, unless the pictures leave no doubt."""
+        if where.guess is None or not self._seen_in or fit.agreement >= _BEYOND_DOUBT:
+            return
+        either_way = self._cell.needle.shape.either_way(fit.camera_from_needle)
+        if min(angle_between(pose, where.guess) for pose in either_way) > _MOST_SLIP:
+            raise ActionError("not_tracked", "What may be the needle is far from how the jaws should hold it.")
+
+    def _repeats(self, pose: Pose) -> int:
+        """How many looks in a row have had this view. They share one error, so each counts for less than the last."""
+        is_same = self._view is not None and angle_between(pose, self._view) < _SAME_VIEW
+        self._looks_at_view = self._looks_at_view + 1 if is_same else 1
+        self._view = pose
+        return self._looks_at_view
 
     def _right_way_round(self, world: World, pose: Pose) -> Pose:
         """Its ends look alike, so they are taken to be as near as can be to where they were believed."""

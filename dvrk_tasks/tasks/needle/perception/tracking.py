@@ -1,5 +1,6 @@
 """Answers TrackNeedle."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -26,6 +27,10 @@ from dvrk_tasks.tasks.needle.tracking import TrackNeedleGoal, TrackNeedleResult
 _MOST_READINGS = 300
 _SPARE = 0.0002
 """Of depth and overhang, for what the estimate may be off by."""
+_MARKS_AGAINST_WIRE = 0.00025
+"""A pair places a tool's marks and the wire with biases that differ by about this much, in every view."""
+_SURE = (0.0007, 0.035)
+"""A grip's deviations, in metres and radians, that leave the needle's far end within a millimetre."""
 
 
 class Tracking:
@@ -75,7 +80,10 @@ class Tracking:
         depth_fit = self._tracker.fit if isinstance(self._tracker, DepthTracker) else None
         if fit := look.fit if look else depth_fit:
             estimate = replace(estimate, rmse=fit.rmse, coverage=fit.coverage)
-        return TrackNeedleResult(estimate, is_goal_grasp(cell, holder, grip, doubt))
+        unsure = look is not None and bool(np.greater(doubt, _SURE).any())
+        if look:
+            doubt = (math.hypot(doubt[0], _MARKS_AGAINST_WIRE), doubt[1])
+        return TrackNeedleResult(estimate, is_goal_grasp(cell, holder, grip, doubt), unsure)
 
     def as_the_camera_has_it(self, pose: Pose) -> Pose:
         """A pose of the cell's world."""
