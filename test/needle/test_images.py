@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from dvrk_tasks import api
 from dvrk_tasks.bench.needle_photo import LABELS, misses, views_of
 from dvrk_tasks.cli.perceive_needle import perceive_needle
 from dvrk_tasks.errors import ActionError
@@ -86,3 +87,8 @@ def test_a_needle_that_is_missing_where_it_should_show_is_trusted_less():
     whole = find_needle(SHAPE, pair(pose), guessed)
     broken = find_needle(SHAPE, pair(pose, WHOLE[np.abs(WHOLE - SHAPE.arc / 2) > 0.5]), guessed)
     assert whole.deviations[1] < 0.1 < broken.deviations[1]
+
+
+def test_the_handoff_needs_only_a_stereo_pair():
+    report = api.run("needle_handoff", cell="stereo", seed=3)
+    assert (report.failure, report.collisions) == (None, 0)

@@ -12,7 +12,7 @@ from dvrk_tasks.running.extensions import load_cell
 from dvrk_tasks.sim.tracker import SimulatedTracker
 from dvrk_tasks.tasks.needle.goal import clearance, is_goal_grasp
 from dvrk_tasks.tasks.needle.perception.fusion import Holder, NeedleFilter
-from dvrk_tasks.tasks.needle.perception.readings import consensuses
+from dvrk_tasks.tasks.needle.perception.readings import Consensus, consensuses
 from dvrk_tasks.tasks.needle.perception.witnesses import agreed_shift
 from dvrk_tasks.tasks.needle.settings import NeedleGrasp
 from dvrk_tasks.tasks.needle.shape import grip_error
@@ -179,3 +179,24 @@ def test_the_witnesses_say_whether_the_camera_has_moved(arms, tracker, shift):
     millimetre = np.array([0.001, 0, 0])
     found = agreed_shift([arm * millimetre for arm in arms], tracker * millimetre)
     np.testing.assert_allclose(found, shift * millimetre)
+
+
+def test_a_fit_that_is_wrong_in_one_view_never_overrules_the_filter_but_several_views_do():
+    jaws = from_xyz_rpy((0, 0, 0.04), (0.3, 0.2, 0.1))
+    elsewhere = translation((0.006, 0, 0)) @ TOLD
+    fusion = NeedleFilter(SHAPE, TOLD, sees_the_wire=True)
+    grips = [TOLD]
+
+    def is_believed(grip, turn):
+        turned = jaws @ from_xyz_rpy((0, 0, 0), (turn, 0, 0))
+        seen = Consensus(turned @ grip, np.diag(np.repeat([2e-4, 0.01], 3) ** 2), 1)
+        try:
+            fusion.update(Holder("PSM1", turned, grips[-1], TIP_ERROR), [seen])
+        except ActionError:
+            return False
+        grips.append(fusion.best.apparent_grip)
+        return True
+
+    assert all(is_believed(TOLD, turn) for turn in (0, 0.8, -0.8))
+    assert not any(is_believed(elsewhere, 0) for _ in range(6))
+    assert [is_believed(elsewhere, turn) for turn in (0.5, 1.0)] == [False, True]
