@@ -102,6 +102,10 @@ class StageFront:
         is_running = time.monotonic() - self._motion_heard < _MOTION_SILENCE
         return is_running and now - self._motion_at > _MOST_LEAD_NS
 
+    def camera_lags(self, now: int) -> bool:
+        """It waits for its stereo pair's renderer too, whose time no real camera takes."""
+        return isinstance(self._camera, ServedStereo) and self._camera.is_late(now)
+
     def fault(self, reason: str) -> None:
         """Put all arms into FAULT. A task that is running fails, with the reason in its message."""
         for facade in self._facades.values():

@@ -61,6 +61,10 @@ class ServedStereo:
                 stamp = now + round((self._settings.delay + side * self._settings.skew) * 1e9)
                 self._shots.append(_Shot(side, stamp, self._worker.submit(self._message, side, develop)))
 
+    def is_late(self, now: int) -> bool:
+        """Whether a picture is due, and is still being rendered."""
+        return any(now >= shot.stamp and not shot.image.done() for shot in self._shots)
+
     def close(self) -> None:
         """Finish the picture that is being made, and drop the other."""
         self._worker.shutdown(cancel_futures=True)

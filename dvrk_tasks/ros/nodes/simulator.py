@@ -45,7 +45,7 @@ class SimulatorNode:
     def _step(self) -> None:
         if not self._own_time:
             self._follow_wall_clock()
-        elif not self._front.motion_lags(self._time):
+        elif not (self._front.motion_lags(self._time) or self._front.camera_lags(self._time)):
             self._time += _PERIOD_NS
             self._front.step(self._time, partial(self._simulator.advance, PERIOD))
 
