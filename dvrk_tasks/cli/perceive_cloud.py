@@ -5,9 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import typer
-
-from dvrk_tasks.cli.terminal import FAILED, millimetres, print_json
+from dvrk_tasks.cli.terminal import millimetres, print_json, show_findings
 from dvrk_tasks.errors import ActionError, InputError
 from dvrk_tasks.perception.cloud_file import read_cloud
 from dvrk_tasks.plots import check_plot_path
@@ -37,12 +35,7 @@ def perceive_cloud(settings: PegCell, cloud: Path, peg: int | None, picture: Pat
     quality = measured_quality(settings, points)
     camera = {"noise": _finite(quality.noise if peg is None else math.nan), "pixel_size": _finite(quality.pixel)}
     content = _as_json(settings, found) | {"camera": camera, "failure": failure}
-    if as_json:
-        print_json(content)
-    else:
-        _print(content)
-    if failure:
-        raise typer.Exit(FAILED)
+    show_findings(content, print_json if as_json else _print)
 
 
 def _finite(value: float) -> float | None:

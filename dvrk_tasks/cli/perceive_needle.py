@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import typer
 from numpy.typing import NDArray
 
-from dvrk_tasks.cli.terminal import FAILED, print_json
+from dvrk_tasks.cli.terminal import print_json, show_findings
 from dvrk_tasks.errors import ActionError
 from dvrk_tasks.robot.lens import Lens, Picture
 from dvrk_tasks.robot.transforms import apply, to_rpy
@@ -53,12 +52,7 @@ def perceive_needle(
         "needle": _pose(cell, fit) if fit else None,
         "failure": failure,
     }
-    if as_json:
-        print_json(content)
-    else:
-        _print(content)
-    if failure:
-        raise typer.Exit(FAILED)
+    show_findings(content, print_json if as_json else _print)
 
 
 def _view(found: PhotoFindings) -> dict[str, Any]:

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import typer
-
-from dvrk_tasks.cli.terminal import FAILED, millimetres, print_json
+from dvrk_tasks.cli.terminal import millimetres, print_json, show_findings
 from dvrk_tasks.robot.lens import Picture
 from dvrk_tasks.robot.transforms import to_rpy
 from dvrk_tasks.tasks.pegs.images.overlay import draw_overlay
@@ -29,12 +27,7 @@ def perceive_pegs(cell: PegCell, pictures: Sequence[Picture], overlay: Path | No
         "blocks": [{"peg": peg, **_body(block)} for peg, block in found.blocks],
         "failure": found.failure,
     }
-    if as_json:
-        print_json(content)
-    else:
-        _print(content)
-    if found.failure:
-        raise typer.Exit(FAILED)
+    show_findings(content, print_json if as_json else _print)
 
 
 def _body(body: Located) -> dict[str, Any]:

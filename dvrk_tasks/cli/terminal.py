@@ -6,7 +6,9 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
+
+import typer
 
 from dvrk_tasks.files.output import write_atomically
 
@@ -18,6 +20,13 @@ INTERRUPTED = 130
 def print_json(content: object) -> None:
     """One line on standard output. It raises ValueError for NaN or infinity, which JSON cannot hold."""
     print(json.dumps(content, allow_nan=False), flush=True)
+
+
+def show_findings(content: dict[str, Any], show: Callable[[dict[str, Any]], None]) -> None:
+    """Print what was found, and then exit as failed if it has a `failure`."""
+    show(content)
+    if content["failure"]:
+        raise typer.Exit(FAILED)
 
 
 def emit(text: str, output: Path | None) -> None:
