@@ -48,7 +48,7 @@
         </Sequence>
         <Sequence>
           <SubTree ID="MayTryAgain" error="{error}"/>
-          <SubTree ID="Track" needle="{_needle}" error="{_error}"/>
+          <SubTree ID="Track" needle="{_needle}" unsure="{_unsure}" error="{_error}"/>
         </Sequence>
       </RecoveryNode>
     </Sequence>

@@ -57,7 +57,7 @@
         <Move name="Carry" trajectory="{trajectory}"/>
         <ReadStep step="{step}" arm="{holder}"/>
         <SubTree ID="SeeWrist" arm="{holder}"/>
-        <SubTree ID="Track" needle="{needle}" error="{_error}"/>
+        <SubTree ID="Track" needle="{needle}" unsure="{_unsure}" error="{_error}"/>
         <NeedleAt needle="{needle}" step="{step}" distance="0.001" angle="0.06"/>
       </Sequence>
     </RetryUntilSuccessful>
@@ -66,7 +66,7 @@
   <BehaviorTree ID="CloseOnNeedle" _description="Close the taker's jaws, and check by encoder and tracker that they hold well. If not, open them.">
     <TryCatch>
       <Grasp arm="{arm}" error_code="{error}"/>
-      <SubTree ID="Track" name="Confirm the grasp" expect="secure" needle="{_needle}" error="{error}"/>
+      <SubTree ID="Track" name="Confirm the grasp" expect="secure" needle="{_needle}" unsure="{_unsure}" error="{error}"/>
       <Release name="Let go again" arm="{arm}"/>
     </TryCatch>
   </BehaviorTree>
@@ -86,7 +86,7 @@
       <RecoveryNode name="Regrasp on a miss" number_of_retries="2" error_code="{error}">
         <Sequence>
           <SubTree ID="SeeWrist" name="See the giver" arm="{giver}" unless_within="{tolerance}"/>
-          <SubTree ID="Track" needle="{_needle}" error="{_error}"/>
+          <SubTree ID="Track" needle="{_needle}" unsure="{_unsure}" error="{_error}"/>
           <PlanStandoff step="{step}" planner="{planner}" trajectory="{trajectory}"/>
           <Move name="Approach" trajectory="{trajectory}"/>
           <SubTree ID="SeeWrist" name="See the taker" arm="{taker}" unless_within="{tolerance}"/>
@@ -195,7 +195,7 @@
               <SubTree ID="HandOff" step="{step}" planner="{planner}"/>
             </IfThenElse>
           </ForEach>
-          <SubTree ID="Track" name="Confirm the goal" expect="goal" needle="{_needle}" error="{_error}"/>
+          <SubTree ID="Track" name="Confirm the goal" expect="goal" needle="{_needle}" unsure="{_unsure}" error="{_error}"/>
         </Sequence>
         <SubTree ID="RegainNeedle" error="{error}" _onSuccess="checked = checked &amp;&amp; error != 'tool_moved'"/>
       </RecoveryNode>
@@ -238,7 +238,7 @@
         <ForEach items="{_arms}" item="{arm}">
           <SubTree ID="Withdraw" arm="{arm}" far="true"/>
         </ForEach>
-        <SubTree ID="Track" readings="30" needle="{_needle}" error="{_error}"/>
+        <SubTree ID="Track" readings="30" needle="{_needle}" unsure="{_unsure}" error="{_error}"/>
         <PlanPickUp arm="{arm}" trajectory="{trajectory}"/>
         <Move name="Reach" trajectory="{trajectory}"/>
         <Grasp arm="{arm}"/>
