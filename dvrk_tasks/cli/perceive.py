@@ -9,7 +9,6 @@ from dvrk_tasks.cli import options
 from dvrk_tasks.errors import InputError
 
 _MOST_VIEWS = 2
-_PICTURE_FLAGS = ("--picture", "--overlay", "--plot", "--output", "-o")
 
 
 def perceive(

@@ -70,7 +70,7 @@ class PairFit:
     """The share of the arc that was seen, on average over the views."""
     rows: RowError
     """For the next look."""
-    agreement: float = 1.0
+    agreement: float
     """The share that was seen, of the part of the arc that should be in view."""
 
     @property

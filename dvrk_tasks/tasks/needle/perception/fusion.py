@@ -33,6 +33,7 @@ _WORLD_OFFSETS = [np.repeat(sizes, 3) for sizes in product((3e-4, 3e-3), (0.005,
 _NEEDLE_OFFSETS = [np.repeat(sizes, 3) for sizes in product((5e-5, 1.5e-3), (0.003, 0.15))]
 """Each shift and turn is either slight or large, and there is a filter for each combination."""
 _WORLD_SHIFTS = [np.repeat((shift, 0.005), 3) for shift in (3e-4, 3e-3)]
+"""The world's offsets whose turn is slight."""
 _DRIFT = np.repeat([2e-5, 0.0005], 3)
 """Of the grip and the world's offset between two looks, so that no number of looks makes either certain."""
 _KINEMATICS = np.repeat([0.5, 27.0], 3)
@@ -52,7 +53,7 @@ _SURPRISE = 60.0
 _MOST_REFUSALS = 2
 """After so many looks in a row have not been believed, it is the filter that is wrong."""
 _ANOTHER_VIEW = 0.1
-"""Radians."""
+"""Radians that the jaws must turn, for a look not to repeat the last."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +117,8 @@ class NeedleFilter:
         ]
         states = sorted(options[int(np.argmax(scores))], key=lambda state: -state.log_weight)
         if states[0].surprise > _SURPRISE and not is_lost:
-            self._refusals += not is_repeat
+            if not is_repeat:
+                self._refusals += 1
             self._refused_at = holder.world_from_jaws
             raise ActionError("no_needle", f"The tracker puts the needle where {holder.arm} cannot be holding it.")
         weighed = (replace(state, log_weight=state.log_weight - states[0].log_weight) for state in states)

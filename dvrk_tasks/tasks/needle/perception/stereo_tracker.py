@@ -28,6 +28,7 @@ _DEVIATIONS = 3
 _NO_NEWS = np.diag(np.repeat([1.0, 10.0], 3) ** 2)
 """The covariance of a look that shows nothing."""
 _MOST_SLIP = 0.75
+"""Radians, in the jaws, between two looks."""
 _BEYOND_DOUBT = 0.92
 """Of a fit's agreement."""
 _SAME_VIEW = 0.08

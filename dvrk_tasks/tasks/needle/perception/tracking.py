@@ -80,8 +80,9 @@ class Tracking:
         depth_fit = self._tracker.fit if isinstance(self._tracker, DepthTracker) else None
         if fit := look.fit if look else depth_fit:
             estimate = replace(estimate, rmse=fit.rmse, coverage=fit.coverage)
-        unsure = look is not None and bool(np.greater(doubt, _SURE).any())
+        unsure = False
         if look:
+            unsure = bool(np.greater(doubt, _SURE).any())
             doubt = (math.hypot(doubt[0], _MARKS_AGAINST_WIRE), doubt[1])
         return TrackNeedleResult(estimate, is_goal_grasp(cell, holder, grip, doubt), unsure)
 
